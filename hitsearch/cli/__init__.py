@@ -1,0 +1,52 @@
+"""The command line. Each command parses, calls the library and prints.
+
+Command modules import the library inside their functions, so that `--help` stays quick.
+"""
+
+import logging
+import os
+import sys
+from typing import Any
+
+import click
+
+from hitsearch import __version__
+from hitsearch.cli.output import NoteHandler
+from hitsearch.errors import HitsearchError
+from hitsearch.safe import terminal_text
+
+
+class _Commands(click.Group):
+    """Turns the library's notes and errors into lines on stderr."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        logger, handler = logging.getLogger("hitsearch"), NoteHandler()
+        logger.setLevel(logging.INFO)
+        logger.addHandler(handler)
+        try:
+            super().invoke(ctx)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            # Python flushes stdout again on exit, so point it somewhere harmless.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except (HitsearchError, OSError) as error:
+            raise click.ClickException(terminal_text(str(error))) from error
+        except MemoryError as error:
+            raise click.ClickException("out of memory; try a smaller input") from error
+        finally:
+            logger.removeHandler(handler)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="hitsearch")
+def cli() -> None:
+    """Search by links as well as by words, and rank graph files."""
+
+
+def main() -> None:
+    """Run the command line."""
+    for stream in (sys.stdout, sys.stderr):
+        # A legacy terminal encoding must not turn a title into a crash.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    cli(prog_name="hitsearch")
