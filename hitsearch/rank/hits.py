@@ -70,18 +70,18 @@ def hits_steps(
         hub = finish(links.sum_targets(previous if simultaneous else authority))
 
 
-def is_ambiguous(links: Links, authority: Vector, max_rounds: int) -> bool:
-    """Tell whether converged authorities would differ from another start.
+def is_ambiguous(links: Links, authority: Vector, error: float) -> bool:
+    """Tell whether authorities, known to within `error`, would differ from another start.
 
     Among authorities joined by shared hubs the answer is unique (Perron and Frobenius), so it is
-    ambiguous just when some score lies outside the best authority's group. A group that takes
-    more than `max_rounds` to explore gets the benefit of the doubt.
+    ambiguous just when some score lies outside the best authority's group. Rough scores, and a
+    huge group that takes very long to explore, get the benefit of the doubt.
     """
-    if not authority.any():
+    if error > 1e-7 or not authority.any():
         return False
     reached = np.zeros(links.size, dtype=bool)
     reached[authority.argmax()] = True
-    for _ in range(max_rounds):
+    for _ in range(max(20, 20_000_000 // links.size)):
         if np.square(authority[~reached]).sum() < 1e-12:
             return False
         hubs = links.sum_targets(reached.astype(np.float64)) > 0

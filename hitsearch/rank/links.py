@@ -1,21 +1,16 @@
 """Multiplying by a link matrix, which is all that the algorithms ask of a graph."""
 
-import os
 from abc import ABC, abstractmethod
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from hitsearch.errors import InputError
+from hitsearch.rank import bands
+from hitsearch.rank.bands import Bands, Integers, Repeats
 from hitsearch.rank.vectors import Vector
-
-# Below this, handing work to threads costs more than it saves.
-THREADED_FROM_EDGES = 500_000
-BLOCK_EDGES = 250_000
 
 
 class Links(ABC):
@@ -38,11 +33,12 @@ class Links(ABC):
         return self.sum_sources(np.ones(self.size))
 
 
-class _SmallLinks(Links):
+class _MatrixLinks(Links):
+    """A small matrix, used as it stands."""
+
     def __init__(self, matrix: sparse.csr_array) -> None:
         self.size = matrix.shape[0]
-        self._matrix = matrix.astype(np.float64, copy=False)
-        self._transposed = self._matrix.T
+        self._matrix, self._transposed = matrix, matrix.T
 
     def sum_targets(self, scores: Vector) -> Vector:
         return np.asarray(self._matrix @ scores)
@@ -51,47 +47,66 @@ class _SmallLinks(Links):
         return np.asarray(self._transposed @ scores)
 
 
-class _ThreadedLinks(Links):
-    """Row blocks on all cores. One thread sums a whole row, so any core count sums alike."""
+class EdgeLinks(Links):
+    """Edges in any order. With no weights, a repeated edge counts once."""
 
-    def __init__(self, matrix: sparse.csr_array) -> None:
-        self.size = matrix.shape[0]
-        self._matrix = matrix
-        self._pool = ThreadPoolExecutor(os.cpu_count())
+    def __init__(
+        self,
+        size: int,
+        sources: Integers,
+        targets: Integers,
+        weights: Vector | None = None,
+        repeats: Repeats = "sum",
+    ) -> None:
+        self.size = size
+        if weights is not None:
+            weights = weights / weight_unit(weights.max(initial=0))
+        self._edges = sources, targets, weights, repeats
+        self._by_target = Bands((size, size), targets, sources, weights, repeats)
+        self.edge_count = self._by_target.entries
 
     @cached_property
-    def _rows(self) -> list[sparse.csr_array]:
-        return _row_blocks(self._matrix)
-
-    @cached_property
-    def _columns(self) -> list[sparse.csr_array]:
-        return _row_blocks(self._matrix.T.tocsr())
+    def _by_source(self) -> Bands:
+        # Built on demand, since PageRank never needs it.
+        return Bands((self.size, self.size), *self._edges)
 
     def sum_targets(self, scores: Vector) -> Vector:
-        return np.concatenate(list(self._pool.map(lambda block: block @ scores, self._rows)))
+        return self._by_source.multiply(scores)
 
     def sum_sources(self, scores: Vector) -> Vector:
-        return np.concatenate(list(self._pool.map(lambda block: block @ scores, self._columns)))
+        return self._by_target.multiply(scores)
+
+    def out_weights(self) -> Vector:
+        return self._by_target.column_sums()
+
+    def degrees(self) -> tuple[Integers, Integers]:
+        """Count each node's distinct in-links and out-links."""
+        return self._by_target.row_counts(), self._by_target.column_counts
 
 
-def _row_blocks(matrix: sparse.csr_array) -> list[sparse.csr_array]:
-    cuts = np.searchsorted(matrix.indptr, np.arange(BLOCK_EDGES, matrix.nnz, BLOCK_EDGES))
-    bounds = sorted({0, *cuts.tolist(), matrix.shape[0]})
-    return [matrix[start:stop].astype(np.float64) for start, stop in pairwise(bounds)]
+def weight_unit(heaviest: float) -> float:
+    """Return what to divide weights by. Scores ignore their scale, but floats can overflow."""
+    return 1.0 if heaviest == 0 or 1e-30 < heaviest < 1e30 else float(heaviest)
+
+
+def check_matrix(matrix: Any) -> sparse.csr_array:
+    """Return a square SciPy or NumPy matrix of usable weights as compressed rows of floats."""
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"a link matrix must be square, not {matrix.shape}")
+    if matrix.dtype.kind not in "biuf":
+        raise InputError(f"link weights must be real numbers, not {matrix.dtype}")
+    matrix = sparse.csr_array(matrix, dtype=np.float64)
+    if not np.isfinite(matrix.data.max(initial=0)) or matrix.data.min(initial=0) < 0:
+        raise InputError("link weights must be finite and not negative")
+    return matrix
 
 
 def as_links(matrix: Any) -> Links:
-    """Check a SciPy matrix and prepare it for multiplying."""
+    """Check a matrix and prepare it for multiplying."""
     if isinstance(matrix, Links):
         return matrix
-    matrix = sparse.csr_array(matrix)
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"a link matrix must be square, not {matrix.shape}")
-    heaviest = matrix.data.max(initial=0)
-    if matrix.dtype.kind == "c" or not np.isfinite(heaviest) or matrix.data.min(initial=0) < 0:
-        raise InputError("link weights must be real, finite and not negative")
-    if heaviest and not 1e-30 < float(heaviest) < 1e30:
-        # Scores do not depend on the weights' scale, but their squares would leave float range.
-        parts = (matrix.data / heaviest, matrix.indices, matrix.indptr)
-        matrix = sparse.csr_array(parts, shape=matrix.shape)
-    return _SmallLinks(matrix) if matrix.nnz < THREADED_FROM_EDGES else _ThreadedLinks(matrix)
+    matrix = check_matrix(matrix)
+    if matrix.nnz < bands.THREADED_FROM and weight_unit(matrix.data.max(initial=0)) == 1:
+        return _MatrixLinks(matrix)
+    entries = matrix.tocoo()
+    return EdgeLinks(matrix.shape[0], entries.row, entries.col, entries.data)

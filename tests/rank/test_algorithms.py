@@ -6,7 +6,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from hitsearch.errors import InputError
-from hitsearch.rank import hits, links, pagerank, salsa
+from hitsearch.rank import bands, hits, pagerank, salsa
 
 SEEDS = range(40)
 
@@ -97,8 +97,7 @@ def test_restarts_reach_their_fixed_points(seed):
 def test_threads_change_nothing(monkeypatch, dtype):
     matrix = sparse.csr_array(random_matrix(3).astype(dtype))
     alone = hits(matrix), pagerank(matrix)
-    monkeypatch.setattr(links, "THREADED_FROM_EDGES", 1)
-    monkeypatch.setattr(links, "BLOCK_EDGES", 7)
+    monkeypatch.setattr(bands, "THREADED_FROM", 2)
     assert distance(hits(matrix).hub, alone[0].hub) < 1e-12
     assert distance(pagerank(matrix).scores, alone[1].scores) < 1e-12
 
