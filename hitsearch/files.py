@@ -10,7 +10,7 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -89,24 +89,31 @@ def read_lines(path: StrPath, encoding: str | None = None) -> Iterator[tuple[int
     note, since legacy code pages cannot be told apart for certain.
     """
     with open_bytes(path) as stream:
-        encoding = marked_encoding(stream.peek(400)) or encoding
-        errors = "strict" if encoding else "surrogateescape"
-        try:
-            text = io.TextIOWrapper(stream, encoding or "utf-8", errors)
-        except LookupError as error:
-            raise InputError(f"unknown encoding {encoding!r}") from error
-        number, noted = 0, False
-        try:
-            for number, line in enumerate(text, 1):
-                if not line.isascii() and _UNDECODED.search(line):
-                    line = line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
-                    if not noted:
-                        log.warning("%s, line %d is not UTF-8; read as Windows-1252", path, number)
-                        noted = True
-                # Files joined with `cat` carry byte-order marks in the middle.
-                yield number, line.rstrip("\n").lstrip("\ufeff")
-        except UnicodeError as error:
-            raise InputError(f"{path}: not valid {encoding} after line {number}") from error
+        yield from decode_lines(stream, path, encoding)
+
+
+def decode_lines(
+    stream: io.BufferedReader, path: StrPath, encoding: str | None
+) -> Iterator[tuple[int, str]]:
+    """Do the work of `read_lines` on an open stream. `path` is only for messages."""
+    encoding = marked_encoding(stream.peek(400)) or encoding
+    errors = "strict" if encoding else "surrogateescape"
+    try:
+        text = io.TextIOWrapper(stream, encoding or "utf-8", errors)
+    except LookupError as error:
+        raise InputError(f"unknown encoding {encoding!r}") from error
+    number, noted = 0, False
+    try:
+        for number, line in enumerate(text, 1):
+            if not line.isascii() and _UNDECODED.search(line):
+                line = line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+                if not noted:
+                    log.warning("%s, line %d is not UTF-8; read as Windows-1252", path, number)
+                    noted = True
+            # Files joined with `cat` carry byte-order marks in the middle.
+            yield number, line.rstrip("\n").lstrip("\ufeff")
+    except UnicodeError as error:
+        raise InputError(f"{path}: not valid {encoding} after line {number}") from error
 
 
 @contextmanager
@@ -130,3 +137,22 @@ def write_atomically(path: StrPath) -> Iterator[IO[bytes]]:
         raise InputError(f"cannot write {path}: {error.strerror}") from error
     finally:
         draft.unlink(missing_ok=True)
+
+
+def write_text(path: StrPath, pieces: Iterable[str]) -> None:
+    """Write UTF-8 atomically, compressed if the name says so, or to standard output for `-`."""
+    with ExitStack() as stack:
+        stream: Any
+        if os.fspath(path) == "-":
+            sys.stdout.flush()
+            stream = sys.stdout.buffer
+        else:
+            stream = stack.enter_context(write_atomically(path))
+        suffix = Path(path).suffix.lower()
+        if suffix == ".gz":
+            # No name and no time, so that the same graph gives the same bytes.
+            stream = stack.enter_context(gzip.GzipFile("", "wb", 6, stream, mtime=0))
+        elif suffix in (".bz2", ".xz"):
+            packer = bz2.BZ2File if suffix == ".bz2" else lzma.LZMAFile
+            stream = stack.enter_context(packer(stream, "wb"))
+        stream.writelines(piece.encode(errors="replace") for piece in pieces)
