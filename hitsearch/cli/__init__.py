@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from hitsearch import __version__
+from hitsearch.cli import graphs, raw
 from hitsearch.cli.output import NoteHandler
 from hitsearch.errors import HitsearchError
 from hitsearch.safe import terminal_text
@@ -41,6 +42,10 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="hitsearch")
 def cli() -> None:
     """Search by links as well as by words, and rank graph files."""
+
+
+for command in (graphs.rank, graphs.convert, raw.hits, raw.pagerank, raw.pgrk):
+    cli.add_command(command)
 
 
 def main() -> None:

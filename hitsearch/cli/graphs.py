@@ -1,0 +1,169 @@
+"""`rank` and `convert`: commands on graph files."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+import click
+
+from hitsearch.cli.options import Command, format_option
+from hitsearch.conventions import PRESETS, Conventions, choices, conventions
+from hitsearch.errors import InputError
+from hitsearch.graph.names import FORMATS, HOLD_NODE_ATTRIBUTES, format_of, output_format_of
+
+_ONLY_FOR = {
+    "damping": "pagerank",
+    "personalize": "pagerank",
+    "dangling": "pagerank",
+    "update": "hits",
+}
+
+
+def _word_option(name: str, words: Any, help: str) -> Callable[[Command], Command]:
+    return click.option(name, type=click.Choice(list(words), case_sensitive=False), help=help)
+
+
+def _convention(name: str, help: str) -> Callable[[Command], Command]:
+    default = getattr(Conventions, name)
+    help += f"  [default: {default}]" if default else ""
+    return _word_option(f"--{name}", choices(name), help)
+
+
+def _file_options(command: Command) -> Command:
+    options = [
+        click.option("--weight", metavar="COLUMN", help="Take edge weights from this column."),
+        click.option("--undirected", is_flag=True, help="Count every edge both ways."),
+        _word_option("--input-format", FORMATS, "The input's format, if not the one detected."),
+        click.option(
+            "--output-format",
+            "file_format",
+            type=click.Choice(FORMATS, case_sensitive=False),
+            help="The format to write, if not the one that the extension stands for.",
+        ),
+        click.option("--source", metavar="COLUMN", help="A table's column of sources."),
+        click.option("--target", metavar="COLUMN", help="A table's column of targets."),
+        click.option("--index-base", type=click.IntRange(0, 1), help="The first vertex's number."),
+        click.option("--encoding", metavar="NAME", help="A legacy encoding, such as cp1251."),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def _read_options(options: dict[str, Any]) -> Any:
+    from hitsearch.graph.text import ReadOptions
+
+    names = ("encoding", "index_base", "source", "target")
+    return ReadOptions(options["input_format"], **{name: options[name] for name in names})
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@_convention("algorithm", "What to compute.")
+@_file_options
+@_word_option("--preset", PRESETS, "Use another program's conventions.")
+@click.option("--iterations", type=int, metavar="K", help="Run K iterations, or cap --tolerance.")
+@click.option("--tolerance", type=float, metavar="E", help="Stop within E.  [default: 1e-8]")
+@_convention("stop", "Compare E with the L1 error left, or the L2 norm of the last change.")
+@_convention("update", "HITS: compute hubs from the new authorities, or from the previous ones.")
+@click.option("--damping", type=float, help="PageRank: chance of following a link. [default: 0.85]")
+@click.option(
+    "--personalize",
+    metavar="NODE[=WEIGHT]",
+    multiple=True,
+    help="PageRank: jump only to these nodes. Repeat it, or give @FILE with one on each line.",
+)
+@_convention("dangling", "PageRank: where a node with no out-links sends its score.")
+@_convention("repeats", "How the weights of a repeated edge combine.")
+@_convention("norm", "Scale the scores.  [default: l2 for HITS, otherwise sum]")
+@click.option("--trace", is_flag=True, help="Show each iteration on stderr.")
+@format_option()
+@click.option("--top", type=click.IntRange(min=1), help="Nodes to list.  [default: 10 in a table]")
+@click.option("--digits", type=click.IntRange(0, 17), help="Decimals.  [default: 7 in a table]")
+@click.option("--columns", metavar="A,B,...", help="Columns to show; node attributes work too.")
+@click.option("-o", "--output", metavar="FILE", help="Also write the graph with its scores.")
+@click.option("--cluster", metavar="ADDRESS", help="Run on a Dask scheduler, or on `local`.")
+def rank(files: tuple[str, ...], **options: Any) -> None:
+    """Rank the nodes of a graph file by HITS, PageRank or SALSA.
+
+    FILE is an edge list, adjacency list or matrix, CSV, NWB, Pajek, GML, GraphML or Matrix Market
+    file, compressed or not, or - for standard input. Several files, a folder or a quoted pattern
+    are read as parts of one list of integer edges, as text or Parquet.
+    """
+    rules, file_format = _checked_rules(options), _scores_format(options)
+    from hitsearch import personalization
+    from hitsearch.cli import ranking_output
+    from hitsearch.graph_files import open_graph
+    from hitsearch.graph_ranking import rank_links
+
+    with open_graph(
+        files,
+        _read_options(options),
+        rules,
+        weight=options["weight"],
+        undirected=options["undirected"],
+        cluster=options["cluster"],
+    ) as (graph, links):
+        columns = ranking_output.chosen_columns(graph, rules.algorithm, options["columns"])
+        jumps = options["personalize"]
+        teleport = personalization.from_entries(graph, jumps) if jumps else None
+        trace = ranking_output.tracer(graph) if options["trace"] else None
+        ranking = rank_links(links, rules, teleport, trace)
+        report = ranking_output.Report(
+            graph, rules.algorithm, ranking, links.degrees(), columns, options["digits"]
+        )
+    report.note_run()
+    if file_format:
+        report.write(options["output"], file_format)
+    if options["output"] != "-":
+        report.print(options["output_format"], options["top"])
+
+
+def _checked_rules(options: dict[str, Any]) -> Conventions:
+    try:
+        rules = conventions(
+            options["preset"], **{field.name: options[field.name] for field in fields(Conventions)}
+        )
+    except InputError as error:
+        raise click.UsageError(f"--{error}") from error
+    for name, algorithm in _ONLY_FOR.items():
+        if options[name] not in (None, ()) and rules.algorithm != algorithm:
+            raise click.UsageError(f"--{name} needs --algorithm {algorithm}")
+    return rules
+
+
+def _scores_format(options: dict[str, Any]) -> str | None:
+    """Settle the format for -o before any work is done."""
+    if options["output"] is None:
+        if options["file_format"]:
+            raise click.UsageError("--output-format needs -o; for stdout, use --format")
+        return None
+    allowed = ["csv", "tsv", *(() if options["cluster"] else HOLD_NODE_ATTRIBUTES)]
+    format = options["file_format"] or format_of(options["output"])
+    if format not in allowed:
+        raise click.UsageError(
+            f"-o writes scores as {', '.join(allowed)}; "
+            "end the file's name with one of those, or use --output-format"
+        )
+    return str(format)
+
+
+@click.command()
+@click.argument("source_file", metavar="IN")
+@click.argument("target_file", metavar="OUT")
+@_file_options
+def convert(source_file: str, target_file: str, **options: Any) -> None:
+    """Convert a graph file to another format.
+
+    OUT's extension gives its format: .txt (`N M`, for raw mode), .edges, .adj, .matrix, .csv,
+    .tsv, .nwb, .net, .gml, .graphml or .mtx. Add .gz to compress. Either file may be -.
+    """
+    from hitsearch.graph.formats import write_graph
+    from hitsearch.graph_files import read_files
+
+    format = output_format_of(target_file, options["file_format"])
+    weight = options["weight"]
+    graph = read_files([source_file], _read_options(options), weight, options["undirected"])
+    write_graph(graph.with_weights(weight) if weight else graph, target_file, format)

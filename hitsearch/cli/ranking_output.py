@@ -1,0 +1,176 @@
+"""Showing and saving what `rank` found. Imported only when it runs."""
+
+import csv
+import io
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import click
+import numpy as np
+
+from hitsearch.cli.output import note, print_json, print_table
+from hitsearch.files import write_text
+from hitsearch.graph.model import Graph, Integers, find_name
+from hitsearch.graph.scores import write_scored
+from hitsearch.graph.values import kind_of, take
+from hitsearch.graph_ranking import Ranking, Trace, best_first, score_names
+from hitsearch.rank.vectors import Vector
+from hitsearch.safe import spreadsheet_text, terminal_text
+from hitsearch.threads import spans
+
+_TABLE_ROWS, _TABLE_DIGITS = 10, 7
+_TRACED_NODES = 20
+_TITLES = {"authority": "Authorities", "hub": "Hubs", "pagerank": None}
+_ALGORITHMS = {"hits": "HITS", "pagerank": "PageRank", "salsa": "SALSA"}
+
+
+def chosen_columns(graph: Graph, algorithm: str, listed: str | None) -> list[str] | None:
+    if listed is None:
+        return None
+    known = list(dict.fromkeys([*_usual_columns(algorithm), *graph.node_attributes]))
+    chosen = []
+    for name in listed.split(","):
+        found = find_name(name, known)
+        if found is None:
+            problem = f"--columns: no column {name!r}; choose from {', '.join(known)}"
+            raise click.UsageError(terminal_text(problem))
+        chosen.append(found)
+    return chosen
+
+
+def _usual_columns(algorithm: str) -> list[str]:
+    return ["node", "label", "in", "out", *score_names(algorithm)]
+
+
+def tracer(graph: Graph) -> Trace:
+    def trace(iteration: int, residual: float, scores: Mapping[str, Vector]) -> None:
+        note(f"iteration {iteration}: residual {residual:.3e}")
+        for name, vector in scores.items():
+            shown = np.arange(graph.size) if graph.size <= _TRACED_NODES else best_first(vector, 3)
+            pairs = zip(take(graph.names, shown), vector[shown], strict=True)
+            note(f"  {name}: " + " ".join(f"{node}={score:.7f}" for node, score in pairs))
+
+    return trace
+
+
+@dataclass(frozen=True)
+class Report:
+    graph: Graph
+    algorithm: str
+    ranking: Ranking
+    degrees: tuple[Integers, Integers]
+    columns: list[str] | None
+    digits: int | None
+
+    def note_run(self) -> None:
+        run = self.ranking
+        outcome = "converged" if run.converged else "stopped"
+        count = f"{run.iterations} iteration{'s' * (run.iterations != 1)}"
+        note(f"{_ALGORITHMS[self.algorithm]} {outcome} after {count}, residual {run.residual:.1e}")
+
+    def write(self, path: str, format: str) -> None:
+        if format in ("csv", "tsv"):
+            write_text(path, self._delimited("," if format == "csv" else "\t", None))
+        else:
+            write_scored(self.graph, self.ranking.scores, path, format)
+
+    def print(self, format: str, top: int | None) -> None:
+        if format == "csv":
+            write_text("-", self._delimited(",", top))
+        elif format == "json":
+            self._print_json(top)
+        else:
+            for number, score in enumerate(self.ranking.scores):
+                if number:
+                    click.echo()
+                self._print_table(score, top or _TABLE_ROWS)
+
+    @property
+    def _header(self) -> list[str]:
+        return self.columns or _usual_columns(self.algorithm)
+
+    def _best(self, top: int | None) -> Integers:
+        return best_first(next(iter(self.ranking.scores.values())), top)
+
+    def _cells(self, column: str, nodes: Integers) -> list[Any]:
+        graph = self.graph
+        if column in self.ranking.scores:
+            scores = take(self.ranking.scores[column], nodes)
+            return scores if self.digits is None else [round(s, self.digits) for s in scores]
+        if column in ("in", "out"):
+            return take(self.degrees[column == "out"], nodes)
+        if column not in ("node", "label"):
+            return take(graph.node_attributes[column], nodes)
+        names = list(map(str, take(graph.names, nodes)))
+        if column == "node" or not graph.labels:
+            return names
+        return [label or name for label, name in zip(take(graph.labels, nodes), names, strict=True)]
+
+    def _is_text(self, column: str) -> bool:
+        if column in ("node", "label"):
+            numbered = isinstance(self.graph.names, range | np.ndarray)
+            return not numbered or (column == "label" and bool(self.graph.labels))
+        attribute = column not in _usual_columns(self.algorithm)
+        return attribute and kind_of(self.graph.node_attributes[column]) == "string"
+
+    def _delimited(self, separator: str, top: int | None) -> Iterator[str]:
+        def lines(rows: Any) -> str:
+            buffer = io.StringIO()
+            csv.writer(buffer, delimiter=separator, lineterminator="\n").writerows(rows)
+            return buffer.getvalue()
+
+        yield lines([_inert(self._header)])
+        best, is_text = self._best(top), {name: self._is_text(name) for name in self._header}
+        for span in spans(len(best), 1 << 12):
+            columns = [(self._cells(name, best[span]), is_text[name]) for name in self._header]
+            yield lines(zip(*(_inert(c) if text else c for c, text in columns), strict=True))
+
+    def _print_json(self, top: int | None) -> None:
+        best, run = self._best(top), self.ranking
+        # JSON has no NaN or infinity, which a node attribute may hold.
+        columns = [
+            [None if isinstance(c, float) and not math.isfinite(c) else c for c in cells]
+            for cells in (self._cells(name, best) for name in self._header)
+        ]
+        rows = zip(*columns, strict=True)
+        print_json(
+            {
+                "algorithm": self.algorithm,
+                "nodes": self.graph.size,
+                "edges": int(self.degrees[0].sum()),
+                "iterations": run.iterations,
+                "residual": run.residual,
+                "converged": run.converged,
+                "results": [dict(zip(self._header, row, strict=True)) for row in rows],
+            }
+        )
+
+    def _print_table(self, score: str, top: int) -> None:
+        best = best_first(self.ranking.scores[score], top)
+        labelled = self._cells("label", best) != self._cells("node", best)
+        header = self.columns or ["node", *["label"] * labelled, "in", "out", score]
+        digits = _TABLE_DIGITS if self.digits is None else self.digits
+        columns = [
+            [
+                f"{cell:.{digits}f}"
+                if name in self.ranking.scores
+                else ""
+                if cell is None
+                else cell
+                for cell in self._cells(name, best)
+            ]
+            for name in header
+        ]
+        numeric = [name for name in header if name not in ("node", "label")]
+        print_table(
+            header,
+            zip(*columns, strict=True),
+            title=_TITLES[score],
+            numeric=[name for name in numeric if not self._is_text(name)],
+        )
+
+
+def _inert(cells: list[Any]) -> list[Any]:
+    return [spreadsheet_text(terminal_text(c)) if isinstance(c, str) else c for c in cells]
