@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from hitsearch import __version__
-from hitsearch.cli import graphs, raw
+from hitsearch.cli import exporting, graphs, indexing, raw, searching
 from hitsearch.cli.output import NoteHandler
 from hitsearch.errors import HitsearchError
 from hitsearch.safe import terminal_text
@@ -44,7 +44,11 @@ def cli() -> None:
     """Search by links as well as by words, and rank graph files."""
 
 
-for command in (graphs.rank, graphs.convert, raw.hits, raw.pagerank, raw.pgrk):
+for command in (
+    *(indexing.index, indexing.remove, indexing.stats, exporting.export),
+    *(searching.query, searching.similar, searching.evaluate),
+    *(graphs.rank, graphs.convert, raw.hits, raw.pagerank, raw.pgrk),
+):
     cli.add_command(command)
 
 

@@ -76,3 +76,12 @@ def print_table(
     if title:
         console().print(terminal_text(title), style="bold")
     console().print(table)
+
+
+def counted(number: int, noun: str) -> str:
+    """Return a number with its noun.
+
+    >>> counted(1, "page"), counted(1168, "page")
+    ('1 page', '1,168 pages')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

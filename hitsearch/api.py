@@ -1,0 +1,211 @@
+"""The store as programs use it: add pages, search them."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from hitsearch import urls
+from hitsearch.files import StrPath
+from hitsearch.ingest.load import Changes, Tally, load
+from hitsearch.ingest.records import Found, clean_page
+from hitsearch.pages import Page
+from hitsearch.progress import Progress, no_progress
+from hitsearch.search.options import (
+    HUBS,
+    IN_LINKS,
+    ROOT_SIZE,
+    RUN_DEPTH,
+    TOP,
+    Options,
+    Ranker,
+    SameHost,
+)
+from hitsearch.search.results import Results
+from hitsearch.search.session import Session
+from hitsearch.store import pages
+from hitsearch.store.stats import Stats, read_stats
+from hitsearch.store.writer import Writer
+from hitsearch.text import spelling, syntax
+from hitsearch.text.engine import load_engine
+
+if TYPE_CHECKING:
+    from hitsearch.search.evaluation import Measures
+
+
+class Store:
+    """Pages and links in one SQLite file, with a text index beside it.
+
+    Methods raise `HitsearchError`, and log notes to the `hitsearch` logger. Threads may share a
+    store; any number of processes may search it while one writes.
+    """
+
+    def __init__(self, path: StrPath, *, create: bool = True) -> None:
+        self._session = Session(Path(path), create=create)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._session.close()
+
+    def add(self, pages: Iterable[Page]) -> Changes:
+        """Store pages, replacing any that have the same URLs."""
+        tally = Tally()
+        with self._session.writing() as writer:
+            load(writer, (Found(clean_page(page), "api") for page in pages), tally, no_progress)
+        return tally.changes()
+
+    def index(
+        self,
+        *paths: StrPath,
+        base_url: str | None = None,
+        content: str | None = None,
+        ignore: str | None = None,
+        engine: str | None = None,
+        progress: Progress = no_progress,
+    ) -> Changes:
+        """Bring the store in line with folders, HTML files, JSON Lines or WARC archives.
+
+        `base_url` is where a folder is served. `content` and `ignore` are CSS selectors that
+        choose a page's text. `engine` switches the store to "whoosh" or "tantivy".
+        """
+        from hitsearch.ingest import paths as sources
+        from hitsearch.ingest.html import Selectors
+
+        selectors, tally = Selectors(content, ignore), Tally()
+        base_url = None if base_url is None else sources.folder_url(base_url)
+        with self._session.writing(progress) as writer:
+            _choose_engine(writer, engine)
+            for path in paths:
+                sources.load_path(writer, Path(path), base_url, selectors, tally, progress)
+        return tally.changes()
+
+    def remove(self, url: str, *, prefix: bool = False) -> int:
+        """Remove a page, or all whose URLs begin with `url`. Return how many there were."""
+        start = urls.resolve(url) or urls.normalize(url)
+        with self._session.writing() as writer:
+            if prefix:
+                return sum(map(writer.delete, pages.urls_under(writer.db, start)))
+            page_id = pages.find_page(writer.db, urls.page_url(start))
+            stored = pages.page_urls(writer.db, [page_id] if page_id else [])
+            return sum(map(writer.delete, stored.values()))
+
+    def query(
+        self,
+        text: str,
+        *,
+        rank: Ranker | None = None,
+        classic: bool = False,
+        top: int = TOP,
+        hubs: int = HUBS,
+        root_size: int = ROOT_SIZE,
+        in_links: int | None = IN_LINKS,
+        same_host: SameHost = "auto",
+        explain: bool = False,
+        communities: int = 0,
+    ) -> Results:
+        """Search. The arguments are those of `hitsearch query`; `in_links=None` lifts the cap."""
+        from hitsearch.search.query import answer
+
+        options = Options(
+            rank, classic, top, hubs, root_size, in_links, same_host, explain, communities
+        )
+        return self._session.search(lambda view: answer(view, text, options))
+
+    def similar(self, url: str, *, top: int = TOP, hubs: int = HUBS) -> Results:
+        """Return the pages that are linked to alongside a stored page."""
+        from hitsearch.search.similar import similar
+
+        with self._session.reading() as db:
+            return similar(db, url, Options(top=top, hubs=hubs))
+
+    def suggest(self, text: str, *, top: int = TOP) -> list[str]:
+        """Return ways to finish the last word of a query, the commonest first."""
+        text = syntax.shortened(text)
+        return self._session.search(
+            lambda view: spelling.completed(text, view.vocabulary(), view.index, top)
+        )
+
+    def page(self, url: str) -> Page | None:
+        """Return a page as it is stored, or None."""
+        with self._session.reading() as db:
+            page_id = pages.find_page(db, urls.normalize(url))
+            for stored_id, page in pages.read_pages(db, [page_id] if page_id else []):
+                return replace(page, links=tuple(pages.links_of(db, stored_id)))
+        return None
+
+    def stats(self) -> Stats:
+        with self._session.reading() as db:
+            return read_stats(db)
+
+    def export(
+        self,
+        path: StrPath,
+        *,
+        format: str | None = None,
+        query: str | None = None,
+        classic: bool = False,
+        root_size: int = ROOT_SIZE,
+        in_links: int | None = IN_LINKS,
+        same_host: SameHost = "auto",
+    ) -> None:
+        """Write the link graph, or a query's base set with its scores, as a graph file."""
+        from hitsearch.graph.formats import write_graph
+        from hitsearch.search.export import query_graph, store_graph
+
+        if query is None:
+            with self._session.reading() as db:
+                graph = store_graph(db)
+        else:
+            options = Options(None, classic, TOP, HUBS, root_size, in_links, same_host)
+            graph = self._session.search(partial(query_graph, query, options))
+        write_graph(graph, path, format)
+
+    def run(
+        self,
+        topics: StrPath,
+        *,
+        rank: Ranker | None = None,
+        classic: bool = False,
+        top: int = RUN_DEPTH,
+        root_size: int = ROOT_SIZE,
+        in_links: int | None = IN_LINKS,
+        same_host: SameHost = "auto",
+    ) -> Iterator[str]:
+        """Yield the lines of a TREC run for a file of topics, each taken as plain words."""
+        from hitsearch.search import evaluation, trec
+
+        options = Options(rank, classic, top, 0, root_size, in_links, same_host)
+        for topic, text in trec.read_topics(topics).items():
+            ranked = self._session.search(partial(evaluation.ranked_urls, text, options))
+            yield from trec.run_lines(topic, ranked, options)
+
+    def evaluate(
+        self,
+        topics: StrPath,
+        qrels: StrPath,
+        *,
+        root_size: int = ROOT_SIZE,
+        in_links: int | None = IN_LINKS,
+        same_host: SameHost = "auto",
+        progress: Progress = no_progress,
+    ) -> list["Measures"]:
+        """Measure every ranker on files of TREC topics and judgements."""
+        from hitsearch.search import evaluation, trec
+
+        options = Options(root_size=root_size, in_links=in_links, same_host=same_host)
+        texts, judged = trec.read_topics(topics), trec.read_qrels(qrels)
+        return self._session.search(
+            lambda view: evaluation.evaluate(view, texts, judged, options, progress)
+        )
+
+
+def _choose_engine(writer: Writer, engine: str | None) -> None:
+    if engine is not None:
+        load_engine(engine)
+        writer.set_setting("engine", engine)

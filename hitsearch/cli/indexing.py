@@ -1,0 +1,127 @@
+"""The commands that fill a store and look after it: index, remove and stats."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from hitsearch.cli.options import Command, format_option
+from hitsearch.cli.output import counted, note, print_csv, print_json, print_table
+from hitsearch.cli.stores import db_option, open_store, open_store_or_demo, shown_progress
+from hitsearch.errors import InputError
+from hitsearch.text.engine import ENGINES
+
+if TYPE_CHECKING:
+    from hitsearch.ingest.load import Changes
+    from hitsearch.store.stats import Stats
+
+
+def page_options(command: Command) -> Command:
+    """Add the options that every source of pages takes."""
+    options = (
+        click.option("--content", metavar="CSS", help="Take a page's text from these elements."),
+        click.option("--ignore", metavar="CSS", help="Leave these elements out of the text."),
+        click.option(
+            "--engine",
+            type=click.Choice(ENGINES, case_sensitive=False),
+            help="The text engine, which the store remembers.  [default: whoosh]",
+        ),
+        db_option,
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def summarise(changes: Changes, stats: Stats) -> None:
+    found = changes.added + changes.updated + changes.unchanged
+    note(
+        f"Found {counted(found, 'page')}: {changes.added:,} added, {changes.updated:,} updated, "
+        f"{changes.unchanged:,} unchanged, {changes.removed:,} removed."
+    )
+    for skip in changes.skipped:
+        which = "such as " if skip.count > 1 else ""
+        note(f"Skipped {skip.count:,}: {skip.reason} ({which}{skip.example})")
+    note(f"The store holds {counted(stats.pages, 'page')} and {counted(stats.links, 'link')}.")
+
+
+@click.command()
+@click.argument("paths", nargs=-1, type=click.Path(path_type=Path), metavar="PATH...")
+@click.option(
+    "--base-url", metavar="URL", help="Where the folder is served.  [default: file: URLs]"
+)
+@page_options
+def index(
+    paths: tuple[Path, ...],
+    base_url: str | None,
+    content: str | None,
+    ignore: str | None,
+    engine: str | None,
+    db: Path | None,
+) -> None:
+    """Index HTML files and folders, JSON Lines pages or WARC archives.
+
+    Running it again adds, updates and removes only what has changed in those sources.
+    """
+    if not paths and not engine:
+        raise click.UsageError("name a folder or file to index")
+    with shown_progress() as progress, open_store(db, create=bool(paths)) as store:
+        changes = store.index(
+            *paths,
+            base_url=base_url,
+            content=content,
+            ignore=ignore,
+            engine=engine,
+            progress=progress,
+        )
+        stats = store.stats()
+    if not paths:
+        note(f"The store's {counted(stats.pages, 'page')} are now indexed by {stats.engine}.")
+        return
+    summarise(changes, stats)
+    if broken := next((skip for skip in changes.skipped if skip.failed), None):
+        raise InputError(
+            f"{broken.example}: {broken.reason}. The rest was indexed and nothing was removed "
+            "from that source; mend it and run this again"
+        )
+
+
+@click.command()
+@click.argument("url")
+@click.option("--prefix", is_flag=True, help="Remove every page whose URL begins with URL.")
+@db_option
+def remove(url: str, prefix: bool, db: Path | None) -> None:
+    """Remove a page, or all pages under a prefix.
+
+    A URL that ends with * is a prefix too. Links to removed pages are kept, and count again if the
+    pages come back.
+    """
+    prefix, url = prefix or url.endswith("*"), url.removesuffix("*")
+    with open_store(db) as store:
+        removed = store.remove(url, prefix=prefix)
+    if not removed:
+        advice = "" if prefix else "; to remove all the pages under it, add --prefix"
+        raise InputError(f"no stored page {'begins with' if prefix else 'is at'} {url}{advice}")
+    note(f"Removed {counted(removed, 'page')}.")
+
+
+@click.command()
+@format_option()
+@db_option
+def stats(output_format: str, db: Path | None) -> None:
+    """Say what the store holds."""
+    with open_store_or_demo(db) as store:
+        figures = asdict(store.stats())
+    if output_format == "json":
+        print_json(figures)
+    elif output_format == "csv":
+        print_csv(list(figures), [figures.values()])
+    else:
+        rows = [
+            (name.replace("_", " "), f"{value:,}" if isinstance(value, int) else value)
+            for name, value in figures.items()
+        ]
+        print_table(["store", "value"], rows, numeric=["value"])

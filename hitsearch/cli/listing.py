@@ -1,0 +1,114 @@
+"""Print search results, for a terminal of 80 columns or for a program."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from hitsearch.cli.output import console, counted, print_csv, print_json
+from hitsearch.safe import terminal_text
+from hitsearch.search.results import Community, Explanation, Result, Results
+
+if TYPE_CHECKING:
+    from rich.text import Text
+
+_COLUMNS = ("url", "title", "snippet", "score", "text", "authority", "hub", "pagerank", "in_root")
+_EXPLAINED_COLUMNS = ("entered", "via", "parts", "vouchers")
+_MAX_WIDTH = 100
+_INDENT = " " * 4
+
+
+def print_results(results: Results, output_format: str, *, from_text: bool = True) -> None:
+    if output_format == "json":
+        print_json(results.to_dict())
+    elif output_format == "csv":
+        explained = any(page.explanation for page in results.results)
+        header = _COLUMNS + (_EXPLAINED_COLUMNS if explained else ())
+        print_csv(header, map(_csv_row, results.results))
+    elif results.results:
+        _print_paragraphs(_paragraphs(results, from_text))
+
+
+def _csv_row(page: Result) -> list[object]:
+    row: list[object] = [getattr(page, column) for column in _COLUMNS]
+    if why := page.explanation:
+        parts = " ".join(f"{name}={part!r}" for name, part in why.parts.items())
+        row += [why.entered, why.via, parts, " ".join(hub.url for hub in why.vouchers)]
+    return row
+
+
+def _print_paragraphs(paragraphs: Iterator[tuple[str, Text]]) -> None:
+    """Wrap each text, hanging it from its margin."""
+    from rich.text import Text
+
+    screen = console()
+    width = min(screen.width, _MAX_WIDTH)
+    lines = []
+    for margin, text in paragraphs:
+        for number, line in enumerate(text.wrap(screen, max(width - len(margin), 10))):
+            line.rstrip()
+            lines.append(Text(" " * len(margin) if number else margin) + line)
+    screen.print(Text("\n").join(lines), soft_wrap=True)
+
+
+def _text(content: str, style: str = "") -> Text:
+    from rich.text import Text
+
+    return Text(terminal_text(content), style)
+
+
+def _paragraphs(results: Results, from_text: bool) -> Iterator[tuple[str, Text]]:
+    for place, page in enumerate(results.results, 1):
+        yield from _heading(place, page)
+        if page.snippet:
+            snippet = _text(page.snippet)
+            for start, end in page.highlights:
+                snippet.stylize("bold yellow", start, end)
+            yield _INDENT, snippet
+        names = ("score", *(["text"] if from_text else []), "authority", "hub", "pagerank")
+        yield _INDENT, _text("  ".join(f"{n} {getattr(page, n):.3f}" for n in names), "dim")
+        if from_text and not page.in_root:
+            yield _INDENT, _text("* found only through links", "magenta")
+        if page.explanation:
+            yield from _explanation(page.explanation)
+        yield "", _text("")
+    yield from _brief_list("Best hubs", results.hubs)
+    for number, community in enumerate(results.communities or (), 1):
+        yield from _community(number, community)
+    sizes = f"Root set: {counted(results.root_size, 'page')}."
+    yield "", _text(f"{sizes} Base set: {counted(results.base_size, 'page')}.", "dim")
+
+
+def _heading(place: int, page: Result, suffix: str = "") -> Iterator[tuple[str, Text]]:
+    yield f"{place:>2}. ", _text(page.title or "(no title)", "bold").append(suffix, "not bold dim")
+    yield _INDENT, _text(page.url, "cyan")
+
+
+def _brief_list(title: str, pages: Sequence[Result]) -> Iterator[tuple[str, Text]]:
+    if pages:
+        yield "", _text(title, "bold underline")
+        for place, page in enumerate(pages, 1):
+            yield from _heading(place, page, f"  {page.score:.3f}")
+        yield "", _text("")
+
+
+def _community(number: int, community: Community) -> Iterator[tuple[str, Text]]:
+    yield from _brief_list(
+        f"Community {number}: {', '.join(community.words)}", community.authorities
+    )
+    yield from _brief_list(f"Hubs of community {number}", community.hubs)
+
+
+def _explanation(why: Explanation) -> Iterator[tuple[str, Text]]:
+    entered = {
+        "root": "in the root set",
+        "linked_from_root": f"linked from the root page {why.via}",
+        "links_to_root": f"links to the root page {why.via}",
+    }
+    parts = " + ".join(f"{name} {part:.3f}" for name, part in why.parts.items())
+    yield f"{_INDENT}Entered: ", _text(entered[why.entered])
+    yield f"{_INDENT}Score:   ", _text(f"{parts} = {sum(why.parts.values()):.3f}")
+    for number, hub in enumerate(why.vouchers):
+        anchor = f' as "{hub.anchor}"' if hub.anchor else ""
+        label = "" if number else "Hubs:"
+        yield f"{_INDENT}{label:<8}{hub.share:>4.0%} ", _text(hub.url + anchor)

@@ -1,0 +1,88 @@
+"""Find and open the store that a command works on, and show the progress of long jobs."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from hitsearch.cli.output import console, note
+from hitsearch.progress import Progress
+
+if TYPE_CHECKING:
+    from hitsearch.api import Store
+
+DEFAULT_PATH = Path("hitsearch.db")
+# Without a terminal, a long job writes a line this often, so that a log shows it is alive.
+_LOG_SECONDS = 10
+
+db_option = click.option(
+    "--db",
+    type=click.Path(path_type=Path),
+    envvar="HITSEARCH_DB",
+    metavar="PATH",
+    help=f"The store.  [default: $HITSEARCH_DB, then ./{DEFAULT_PATH}]",
+)
+
+
+def open_store(db: Path | None, *, create: bool = False) -> Store:
+    from hitsearch.api import Store
+
+    return Store(db or DEFAULT_PATH, create=create)
+
+
+def uses_demo(db: Path | None) -> bool:
+    return db is None and not DEFAULT_PATH.exists()
+
+
+def open_store_or_demo(db: Path | None) -> Store:
+    """Open the store, or the demo web if no store was named and the default one is missing."""
+    if not uses_demo(db):
+        return open_store(db)
+    from hitsearch import demo
+
+    note(f"No ./{DEFAULT_PATH} here, so this is the bundled demo web.")
+    note(f"Topics to try: {', '.join(demo.TOPICS)}.")
+    note("For your own pages: hitsearch index FOLDER, or hitsearch crawl URL.")
+    return demo.open_demo()
+
+
+@contextmanager
+def shown_progress() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield _logged_progress()
+        return
+    from rich import progress
+
+    columns = (
+        progress.TextColumn("{task.description}"),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(*columns, console=console(stderr=True), transient=True) as bars:
+        tasks: dict[str, progress.TaskID] = {}
+
+        def advance(stage: str, done: int, total: int | None) -> None:
+            if stage not in tasks:
+                tasks[stage] = bars.add_task(stage, total=total)
+            bars.update(tasks[stage], completed=done, total=total)
+
+        yield advance
+
+
+def _logged_progress() -> Progress:
+    last = time.monotonic()
+
+    def advance(stage: str, done: int, total: int | None) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _LOG_SECONDS:
+            last = time.monotonic()
+            note(f"{stage}: {done:,}" + (f" of {total:,}" if total else ""))
+
+    return advance

@@ -1,0 +1,43 @@
+"""The bundled demo web, indexed into the user's cache on first use."""
+
+import hashlib
+from pathlib import Path
+
+from hitsearch import __version__
+from hitsearch.api import Store
+from hitsearch.cache import cache_folder
+from hitsearch.store.schema import SCHEMA
+
+TOPICS = ("jaguar", "telescope", "espresso", "sourdough starter", "PageRank")
+
+
+def corpus_folder() -> Path:
+    """The corpus is inside the package in a wheel, and beside it in a checkout."""
+    package = Path(__file__).parent
+    return package / "corpus" if (package / "corpus").is_dir() else package.parent / "corpus"
+
+
+def open_demo() -> Store:
+    """Open a store of the demo web, a small set of pages written to show link analysis."""
+    corpus = corpus_folder()
+    digest = hashlib.sha256((__version__ + SCHEMA).encode())
+    for file in sorted(corpus.rglob("*.html")):
+        digest.update(file.read_bytes())
+    path = cache_folder() / f"demo-{digest.hexdigest()[:16]}.db"
+    complete = path.with_suffix(".complete")
+    if complete.exists() and path.exists():
+        return Store(path)
+
+    from hitsearch.ingest.html import Selectors
+    from hitsearch.ingest.load import Tally
+    from hitsearch.ingest.paths import load_path
+    from hitsearch.progress import no_progress
+    from hitsearch.search.session import Session
+
+    session = Session(path, create=True)
+    with session.writing() as writer:
+        for site in sorted(corpus.glob("*.example")):
+            load_path(writer, site, f"https://{site.name}/", Selectors(), Tally(), no_progress)
+    session.close()
+    complete.touch()
+    return Store(path)

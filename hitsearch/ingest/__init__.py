@@ -1,0 +1,1 @@
+"""Sources of pages: folders, JSON Lines, WARC archives and the crawler."""

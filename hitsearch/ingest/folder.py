@@ -1,0 +1,90 @@
+"""Pages from HTML files on disk."""
+
+import hashlib
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from urllib.parse import quote
+
+from hitsearch import urls
+from hitsearch.ingest.encoding import decode_html
+from hitsearch.ingest.html import Selectors, extract
+from hitsearch.ingest.records import Alias, Found, Record, Skipped, Unchanged, with_page_urls
+
+HTML_SUFFIXES = (".html", ".htm", ".xhtml", ".shtml")
+MAX_FILE_BYTES = 32 << 20
+# Raise this when extraction changes, so that unchanged files are parsed again.
+_EXTRACTION_VERSION = 1
+# The punctuation that a browser leaves as it is in a link's path.
+_UNESCAPED = "/!$&'()*+,;=:@[]"
+
+
+def html_source(path: Path) -> str:
+    return f"html:{path.as_uri()}"
+
+
+def file_url(path: Path, root: Path, base_url: str | None, *, safe: str = _UNESCAPED) -> str:
+    """Return the URL of a file under `root`, which is served at `base_url` if there is one."""
+    if base_url is None:
+        name = "file:///" + quote(os.fsencode(path.as_posix().lstrip("/")), safe)
+    else:
+        name = base_url + quote(os.fsencode(path.relative_to(root).as_posix()), safe)
+    return urls.normalize(name)
+
+
+def list_files(root: Path) -> tuple[list[Path], list[Skipped]]:
+    """Return the HTML files under a folder in a fixed order, and what was passed over."""
+    files: list[Path] = []
+    skipped: list[Skipped] = []
+
+    def unreadable(error: OSError) -> None:
+        skipped.append(Skipped(f"cannot be read ({error.strerror})", error.filename, failed=True))
+
+    for folder, subfolders, names in os.walk(root, onerror=unreadable):
+        for name in sorted(subfolders):
+            if name.startswith(".") or Path(folder, name).is_symlink():
+                subfolders.remove(name)
+                skipped.append(Skipped("hidden or linked folder", str(Path(folder, name))))
+        subfolders.sort()
+        for name in sorted(names):
+            path = Path(folder, name)
+            if name.lower().endswith(HTML_SUFFIXES) and name[0] != "." and path.is_file():
+                files.append(path)
+            else:
+                skipped.append(Skipped("not an HTML file", str(path)))
+    return files, skipped
+
+
+def read_file(
+    path: Path, url: str, selectors: Selectors, held: Mapping[str, tuple[str, str]]
+) -> Record:
+    """Read one file, unless `held` shows that the same bytes are stored already."""
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            return Skipped(f"larger than {MAX_FILE_BYTES >> 20} MB", str(path))
+        body = path.read_bytes()
+    except OSError as error:
+        return Skipped(f"cannot be read ({error.strerror})", str(path), failed=True)
+    source = html_source(path)
+    settings = repr((_EXTRACTION_VERSION, selectors.content, selectors.ignore))
+    fingerprint = hashlib.sha256(settings.encode() + body).hexdigest()[:24]
+    if held.get(url) == (source, fingerprint):
+        return Unchanged(url)
+    html = decode_html(body)
+    if not html.strip():
+        return Skipped("empty", str(path))
+    if html.count("\x00", 0, 2000) > 2:
+        return Skipped("binary data, not HTML", str(path))
+    extracted = extract(html, url, selectors)
+    if extracted.redirect and urls.page_url(extracted.redirect) != url:
+        return Alias(url, urls.page_url(extracted.redirect), source)
+    return Found(with_page_urls(extracted.page), source, fingerprint)
+
+
+def other_names(path: Path, root: Path, base_url: str | None, url: str) -> Iterator[Alias]:
+    """Yield the other URLs at which any web server would serve this file."""
+    escaped = file_url(path, root, base_url, safe="/")
+    if escaped != url:
+        yield Alias(escaped, url, html_source(path))
+    if path.name == "index.html" and url.count("/") > 3:
+        yield Alias(url.removesuffix("index.html").rstrip("/"), url, html_source(path))

@@ -1,0 +1,84 @@
+"""Pages from JSON Lines: `{"url", "title", "text", "links": [URL or {"url", "anchor"}]}`."""
+
+import json
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from hitsearch import urls
+from hitsearch.errors import InputError
+from hitsearch.files import read_lines
+from hitsearch.ingest.records import Found, Record, Skipped, clean_page
+from hitsearch.pages import Link, Page
+
+log = logging.getLogger(__name__)
+
+
+def read_jsonl(path: Path, source: str, base_url: str | None) -> Iterator[Record]:
+    bad_links = 0
+    for number, line in read_lines(path):
+        # An array saved with one object per line differs only by its brackets and commas.
+        line = line.strip().removesuffix(",")
+        if line in ("", "[", "]") or line.startswith(("#", "//")):
+            continue
+        try:
+            parsed = json.loads(line, strict=False)
+            for fields in map(_lowercase_keys, parsed if isinstance(parsed, list) else [parsed]):
+                entries = _list(fields, "links")
+                links = list(filter(None, map(_link, entries)))
+                bad_links += len(entries) - len(links)
+                yield Found(clean_page(_page(fields, links, base_url)), source)
+        except (json.JSONDecodeError, RecursionError):
+            yield Skipped("not valid JSON", f"{path}, line {number}", failed=True)
+        except InputError as error:
+            yield Skipped(str(error), f"{path}, line {number}", failed=True)
+    if bad_links:
+        log.warning('%s: dropped %d links that are neither a URL nor {"url": URL}', path, bad_links)
+
+
+def _lowercase_keys(value: Any) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError("not a JSON object")
+    return {key.strip().lower(): item for key, item in value.items()}
+
+
+def _page(fields: dict[str, Any], links: list[Link], base_url: str | None) -> Page:
+    reference = _text(fields, "url")
+    if not reference.strip():
+        raise InputError('no "url"')
+    url = urls.resolve(reference, base_url)
+    if url is None:
+        raise InputError('"url" is not a full http, https or file URL (see --base-url)')
+    if fields.keys().isdisjoint({"title", "text", "links"}):
+        raise InputError('no "title", "text" or "links"')
+    headings = [str(heading) for heading in _list(fields, "headings")]
+    return Page(url, _text(fields, "title"), _text(fields, "text"), links, headings=headings)
+
+
+def _text(fields: dict[str, Any], key: str) -> str:
+    value = fields.get(key)
+    if isinstance(value, dict | list):
+        raise InputError(f'"{key}" is not a string')
+    return "" if value is None else str(value)
+
+
+def _list(fields: dict[str, Any], key: str) -> list[Any]:
+    value = fields.get(key) or []
+    if not isinstance(value, list):
+        raise InputError(f'"{key}" is not a list')
+    return value
+
+
+def _link(entry: Any) -> Link | None:
+    if isinstance(entry, str):
+        return Link(entry)
+    fields = _lowercase_keys(entry) if isinstance(entry, dict) else {}
+    if not isinstance(fields.get("url"), str):
+        return None
+    return Link(
+        fields["url"],
+        str(fields.get("anchor") or ""),
+        nofollow=fields.get("nofollow") in (True, "true"),
+        navigation=fields.get("navigation") in (True, "true"),
+    )

@@ -1,0 +1,99 @@
+"""Bring a source's records into the store, changing only what differs."""
+
+import time
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from hitsearch.ingest.records import Alias, Found, Record, Skipped, Unchanged
+from hitsearch.progress import Progress
+from hitsearch.store.writer import Writer
+
+# How much work a killed run can lose.
+_COMMIT_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class Skip:
+    """The inputs that were passed over for one reason."""
+
+    reason: str
+    count: int
+    #: The first of them: a file, a line or a URL.
+    example: str
+    #: They were broken or unreadable, rather than merely not pages.
+    failed: bool = False
+
+
+@dataclass(frozen=True)
+class Changes:
+    """How many pages a run added, updated, left and removed, and what it passed over."""
+
+    added: int
+    updated: int
+    unchanged: int
+    removed: int
+    skipped: tuple[Skip, ...]
+
+
+@dataclass
+class Tally:
+    """Running totals, from which `Changes` is made."""
+
+    pages: Counter[str] = field(default_factory=Counter)
+    _skips: dict[str, Skip] = field(default_factory=dict)
+
+    def skip(self, skipped: Skipped) -> None:
+        first = self._skips.get(skipped.reason)
+        count, example = (first.count + 1, first.example) if first else (1, skipped.place)
+        self._skips[skipped.reason] = Skip(skipped.reason, count, example, skipped.failed)
+
+    def changes(self) -> Changes:
+        counts = (self.pages[outcome] for outcome in ("added", "updated", "unchanged", "removed"))
+        added, updated, unchanged, removed = counts
+        return Changes(added, updated, unchanged, removed, tuple(self._skips.values()))
+
+
+def load(
+    writer: Writer,
+    records: Iterable[Record],
+    tally: Tally,
+    progress: Progress,
+    *,
+    total: int | None = None,
+    held: Iterable[str] = (),
+) -> int:
+    """Store the records, remove the `held` URLs that they lack, and count the URLs they gave.
+
+    Of two records for one URL the first wins. Broken or empty input removes nothing.
+    """
+    seen: set[str] = set()
+    failed, done, committed = False, 0, time.monotonic()
+    for record in records:
+        if isinstance(record, Skipped):
+            tally.skip(record)
+            failed |= record.failed
+            continue
+        url = record.page.url if isinstance(record, Found) else record.url
+        if url in seen:
+            if not isinstance(record, Alias):
+                tally.skip(Skipped("same URL as an earlier page", url))
+            continue
+        seen.add(url)
+        match record:
+            case Found(page, source, fingerprint):
+                tally.pages[writer.put_page(page, source, fingerprint)] += 1
+            case Alias(_, target, source):
+                tally.pages["removed"] += writer.put_alias(url, target, source)
+                continue
+            case Unchanged():
+                tally.pages["unchanged"] += 1
+        done += 1
+        progress("Reading pages", done, total)
+        if time.monotonic() - committed > _COMMIT_SECONDS:
+            writer.commit()
+            committed = time.monotonic()
+    if seen and not failed:
+        tally.pages["removed"] += sum(writer.delete(url) for url in held if url not in seen)
+    writer.commit()
+    return len(seen)

@@ -1,0 +1,106 @@
+"""Work out what each path given to `index` holds, and load it."""
+
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Literal
+
+from hitsearch import urls
+from hitsearch.errors import InputError
+from hitsearch.files import marked_encoding, open_bytes
+from hitsearch.ingest import folder
+from hitsearch.ingest.html import Selectors
+from hitsearch.ingest.jsonl import read_jsonl
+from hitsearch.ingest.load import Tally, load
+from hitsearch.ingest.records import Alias, Record, Skipped
+from hitsearch.progress import Progress
+from hitsearch.store.pages import held_by
+from hitsearch.store.writer import Writer
+
+Kind = Literal["folder", "html", "jsonl"]
+
+
+def kind_of(path: Path) -> Kind:
+    """Tell what a path holds, from its name or else its first bytes."""
+    if path.is_dir():
+        return "folder"
+    if str(path) == "-" or path.is_fifo():
+        return "jsonl"
+    with open_bytes(path) as stream:
+        head = stream.peek(400)[:400]
+    start = head.decode(marked_encoding(head) or "latin-1", "replace").lstrip()
+    if path.name.lower().endswith(folder.HTML_SUFFIXES):
+        return "html"
+    if start.startswith(("{", "[")) or {".jsonl", ".ndjson"} & {s.lower() for s in path.suffixes}:
+        return "jsonl"
+    if start.startswith("<") and path.suffix not in (".gz", ".bz2", ".xz"):
+        return "html"
+    raise InputError(f"{path} is not a folder, an HTML file or JSON Lines pages")
+
+
+def folder_url(base_url: str) -> str:
+    """Check the address at which a folder is served, and end it with a slash."""
+    resolved = urls.resolve(base_url)
+    if resolved is None or "?" in resolved:
+        raise InputError(f"the base URL must look like https://example.org/docs/, not {base_url!r}")
+    return resolved.removesuffix("/index.html").removesuffix("/") + "/"
+
+
+def load_path(
+    writer: Writer,
+    path: Path,
+    base_url: str | None,
+    selectors: Selectors,
+    tally: Tally,
+    progress: Progress,
+) -> None:
+    kind = kind_of(path)
+    # Symbolic links stay as given, so that a `current` link keeps naming one source.
+    absolute = Path(os.path.abspath(path))  # noqa: PTH100
+    total = None
+    if kind == "jsonl":
+        # Two pipes are not the same source, so neither may remove the other's pages.
+        is_file = path.is_file()
+        source = f"jsonl:{absolute.as_uri()}" if is_file else "pipe"
+        held = held_by(writer.db, source) if is_file else {}
+        records = read_jsonl(path, source, base_url)
+    elif kind == "folder":
+        held = held_by(writer.db, folder.html_source(absolute).removesuffix("/") + "/")
+        files, skipped = folder.list_files(absolute)
+        records = _folder_records(absolute, files, skipped, base_url, selectors, held)
+        total = len(files)
+    else:
+        held = held_by(writer.db, folder.html_source(absolute))
+        root = _known_root(absolute, base_url, held)
+        records = _folder_records(root, [absolute], [], base_url, selectors, held)
+
+    if not load(writer, records, tally, progress, total=total, held=held):
+        skips = tally.changes().skipped
+        why = f" ({skips[-1].example}: {skips[-1].reason})" if skips else ""
+        advice = "; to drop the pages it used to hold, use `hitsearch remove`" if held else ""
+        raise InputError(f"no pages in {path}{why}{advice}")
+
+
+def _known_root(file: Path, base_url: str | None, held: Mapping[str, object]) -> Path:
+    """Return the folder that a file was indexed with, so that it keeps its URL when given alone."""
+    known = (root for root in file.parents if folder.file_url(file, root, base_url) in held)
+    return next(known, file.parent)
+
+
+def _folder_records(
+    root: Path,
+    files: list[Path],
+    skipped: list[Skipped],
+    base_url: str | None,
+    selectors: Selectors,
+    held: Mapping[str, tuple[str, str]],
+) -> Iterator[Record]:
+    yield from skipped
+    for path in files:
+        url = folder.file_url(path, root, base_url)
+        record = folder.read_file(path, url, selectors, held)
+        yield record
+        if isinstance(record, Alias):
+            yield Skipped("a redirect, kept as an alias", str(path))
+        if not isinstance(record, Skipped):
+            yield from folder.other_names(path, root, base_url, url)

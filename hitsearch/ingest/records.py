@@ -1,0 +1,101 @@
+"""What a source of pages yields, and the cleaning that every page gets before it is stored."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+
+from hitsearch import urls
+from hitsearch.pages import Link, Page
+
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+
+
+@dataclass(frozen=True)
+class Found:
+    """A page whose URLs are normalised."""
+
+    page: Page
+    source: str
+    fingerprint: str = ""
+
+
+@dataclass(frozen=True)
+class Alias:
+    url: str
+    target: str
+    source: str
+
+
+@dataclass(frozen=True)
+class Unchanged:
+    """A page that is stored already, from the same input."""
+
+    url: str
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """Input that gave no page."""
+
+    reason: str
+    place: str
+    #: The input was broken, so a stored page that seems to be gone may not be.
+    failed: bool = False
+
+
+Record = Found | Alias | Unchanged | Skipped
+
+
+def clean_page(page: Page) -> Page:
+    """Normalise a page from a program or a data file. A malformed link loses only itself."""
+    base = urls.resolve(page.url) or urls.normalize(page.url)
+    links = [
+        Link(target, _line(link.anchor), nofollow=link.nofollow, navigation=link.navigation)
+        for link in (Link(link) if isinstance(link, str) else link for link in page.links)
+        if (target := _resolve(link.url, base))
+    ]
+    return with_page_urls(
+        Page(
+            base,
+            _line(page.title),
+            _storable(page.text),
+            links,
+            headings=_lines(page.headings),
+            fragments=_line(" ".join(page.fragments)).split(),
+        )
+    )
+
+
+def with_page_urls(page: Page) -> Page:
+    """Give a page and its resolved links the store's names, dropping links to itself."""
+    url = urls.page_url(page.url)
+    links = []
+    for link in page.links:
+        target = urls.page_url(link.url)
+        if target != link.url:
+            link = Link(target, link.anchor, nofollow=link.nofollow, navigation=link.navigation)
+        if target != url:
+            links.append(link)
+    return Page(url, page.title, page.text, links, headings=page.headings, fragments=page.fragments)
+
+
+_resolve_absolute = lru_cache(maxsize=1 << 16)(urls.resolve)
+
+
+def _resolve(reference: str, base: str) -> str | None:
+    if reference.startswith(("https://", "http://")):
+        return _resolve_absolute(reference)
+    return urls.resolve(reference, base)
+
+
+def _storable(text: str) -> str:
+    return _UNSTORABLE.sub("\ufffd", text)
+
+
+def _line(text: str) -> str:
+    return " ".join(_storable(text).split()) if text else text
+
+
+def _lines(texts: Iterable[str]) -> list[str]:
+    return list(filter(None, map(_line, [texts] if isinstance(texts, str) else texts)))

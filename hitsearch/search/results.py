@@ -1,0 +1,106 @@
+"""What a search returns."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+Entry = Literal["root", "linked_from_root", "links_to_root"]
+
+
+@dataclass(frozen=True)
+class Voucher:
+    """A hub that links to a result."""
+
+    url: str
+    title: str
+    anchor: str
+    #: Its part of all that the result gets from its in-links, from 0 to 1.
+    share: float
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Why a page is in the results, and where its score comes from."""
+
+    entered: Entry
+    #: The best root page that brought it into the base set, unless it is one itself.
+    via: str | None
+    #: These add up to the score.
+    parts: Mapping[str, float]
+    vouchers: tuple[Voucher, ...]
+
+
+@dataclass(frozen=True)
+class Result:
+    """One page, with its scores for one query."""
+
+    url: str
+    title: str
+    snippet: str
+    score: float
+    #: The text score, as a share of the best page's.
+    text: float
+    authority: float
+    hub: float
+    pagerank: float
+    #: False for a page that was found only through links.
+    in_root: bool
+    #: The (start, end) of each match in `snippet`.
+    highlights: tuple[tuple[int, int], ...] = ()
+    explanation: Explanation | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = asdict(self)
+        del fields["highlights"]
+        if self.explanation is None:
+            del fields["explanation"]
+        else:
+            fields["explanation"]["vouchers"] = list(fields["explanation"]["vouchers"])
+        return fields
+
+
+@dataclass(frozen=True)
+class Community:
+    """One sense or camp within a topic."""
+
+    words: tuple[str, ...]
+    authorities: tuple[Result, ...]
+    hubs: tuple[Result, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "words": list(self.words),
+            "authorities": [page.to_dict() for page in self.authorities],
+            "hubs": [page.to_dict() for page in self.hubs],
+        }
+
+
+@dataclass(frozen=True)
+class Results:
+    """The best pages and hubs for a query."""
+
+    query: str
+    root_size: int
+    base_size: int
+    results: tuple[Result, ...] = ()
+    hubs: tuple[Result, ...] = ()
+    #: None unless communities were asked for.
+    communities: tuple[Community, ...] | None = None
+    #: The query with its unknown words respelled, if it has any.
+    did_you_mean: str | None = None
+    #: The (source, target) URLs of the links that count, among `results` and `hubs`.
+    links: tuple[tuple[str, str], ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `hitsearch query --format json` prints."""
+        fields: dict[str, Any] = {
+            "query": self.query,
+            "root_size": self.root_size,
+            "base_size": self.base_size,
+            "results": [page.to_dict() for page in self.results],
+            "hubs": [page.to_dict() for page in self.hubs],
+            "did_you_mean": self.did_you_mean,
+        }
+        if self.communities is not None:
+            fields["communities"] = [community.to_dict() for community in self.communities]
+        return fields

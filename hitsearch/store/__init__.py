@@ -1,0 +1,1 @@
+"""The SQLite store: pages, links and aliases. All SQL is in this package."""

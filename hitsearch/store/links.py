@@ -1,0 +1,62 @@
+"""Read the link graph around a set of pages. No query here scans the whole store."""
+
+from collections.abc import Iterable
+
+from hitsearch.store.database import Connection
+from hitsearch.store.pages import id_list
+
+# Past this many in-links, a repeatable sample stands for the rest.
+_ANCHOR_SAMPLE = 1000
+
+
+def sources_of(db: Connection, target: int, limit: int | None) -> list[int]:
+    """Return pages that link to `target`: voting links first, then in a repeatable shuffle."""
+    rows = db.execute(
+        "SELECT DISTINCT source FROM links WHERE target = ?1 AND source != ?1"
+        " ORDER BY nofollow, navigation, draw LIMIT ?2",
+        (target, -1 if limit is None else limit),
+    )
+    return [source for (source,) in rows]
+
+
+def packed_targets(db: Connection, sources: Iterable[int]) -> list[tuple[int, int, str]]:
+    """Return each page, its number of links, and their targets as comma-separated numbers.
+
+    A target is negative if the link carries no vote. Text is by far the fastest way to get many
+    small numbers out of SQLite.
+    """
+    return db.execute(
+        "SELECT source, count(*),"
+        " group_concat(CASE WHEN nofollow OR navigation THEN -target ELSE target END)"
+        " FROM links WHERE source IN (SELECT value FROM json_each(?)) GROUP BY source",
+        (id_list(sources),),
+    ).fetchall()
+
+
+def count_voters(db: Connection, target: int, limit: int) -> int:
+    """Count the pages whose links vote for `target`, up to `limit`."""
+    query = (
+        "SELECT count(*) FROM (SELECT DISTINCT source FROM links"
+        " WHERE target = ? AND nofollow = 0 AND navigation = 0 LIMIT ?)"
+    )
+    return int(db.execute(query, (target, limit)).fetchone()[0])
+
+
+def anchors_of(db: Connection, target: int) -> list[tuple[str, int]]:
+    """Return the texts of the links that vote for `target`, and how many pages use each."""
+    return db.execute(
+        "SELECT anchor, count(DISTINCT source) FROM (SELECT anchor, source FROM links"
+        " WHERE target = ?1 AND nofollow = 0 AND navigation = 0 AND source != ?1"
+        " ORDER BY draw LIMIT ?2) WHERE anchor != '' GROUP BY anchor ORDER BY anchor",
+        (target, _ANCHOR_SAMPLE),
+    ).fetchall()
+
+
+def anchors_between(db: Connection, source: int, target: int) -> list[str]:
+    """Return the texts of one page's links to another, those of voting links first."""
+    rows = db.execute(
+        "SELECT anchor FROM links WHERE source = ? AND +target = ? AND anchor != ''"
+        " ORDER BY nofollow, navigation, position",
+        (source, target),
+    )
+    return list(dict.fromkeys(anchor for (anchor,) in rows))

@@ -1,0 +1,135 @@
+"""Read pages, aliases, settings and revisions."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from hitsearch.pages import Link, Page
+from hitsearch.store.database import Connection
+
+# Sorts after any character of a normalised URL, so `prefix + _LAST` bounds a range.
+_LAST = "\U0010ffff"
+
+
+@dataclass(frozen=True)
+class Revision:
+    """A state of the store, which a derived index records in its stamp."""
+
+    number: int
+    token: str
+
+
+def id_list(ids: Iterable[int]) -> str:
+    """Pack ids as one parameter for `json_each`, which has no limit on their number."""
+    return json.dumps(list(ids))
+
+
+def setting(db: Connection, name: str) -> str | None:
+    row = db.execute("SELECT value FROM settings WHERE name = ?", (name,)).fetchone()
+    return row[0] if row else None
+
+
+def latest_revision(db: Connection) -> Revision:
+    return Revision(*db.execute("SELECT id, token FROM revisions ORDER BY id DESC").fetchone())
+
+
+def has_revision(db: Connection, revision: Revision) -> bool:
+    query = "SELECT 1 FROM revisions WHERE id = ? AND token = ?"
+    return db.execute(query, (revision.number, revision.token)).fetchone() is not None
+
+
+def changed_since(db: Connection, revision: Revision) -> list[int]:
+    """Return the URLs, pages or not, whose indexed text may differ from that revision's."""
+    rows = db.execute("SELECT id FROM urls WHERE revision > ?", (revision.number,))
+    return sorted(changed for (changed,) in rows)
+
+
+def url_id(db: Connection, url: str) -> int | None:
+    row = db.execute("SELECT id FROM urls WHERE url = ?", (url,)).fetchone()
+    return row[0] if row else None
+
+
+def follow_aliases(db: Connection, start: int) -> int:
+    # The writer never closes a loop of aliases.
+    while row := db.execute("SELECT target FROM aliases WHERE id = ?", (start,)).fetchone():
+        start = row[0]
+    return start
+
+
+def find_page(db: Connection, url: str) -> int | None:
+    """Return the id of the page that a URL, or an alias, stands for."""
+    found = url_id(db, url)
+    return None if found is None else next(iter(page_urls(db, [follow_aliases(db, found)])), None)
+
+
+def page_count(db: Connection) -> int:
+    return int(db.execute("SELECT count(*) FROM pages").fetchone()[0])
+
+
+def page_ids(db: Connection) -> list[int]:
+    return sorted(page_id for (page_id,) in db.execute("SELECT id FROM pages"))
+
+
+def page_urls(db: Connection, ids: Iterable[int]) -> dict[int, str]:
+    """Return the URLs of those ids that are stored pages."""
+    query = (
+        "SELECT id, url FROM urls JOIN pages USING (id)"
+        " WHERE id IN (SELECT value FROM json_each(?))"
+    )
+    return dict(db.execute(query, (id_list(ids),)))
+
+
+def titles(db: Connection, ids: Iterable[int]) -> dict[int, str]:
+    query = "SELECT id, title FROM pages WHERE id IN (SELECT value FROM json_each(?))"
+    return dict(db.execute(query, (id_list(ids),)))
+
+
+def read_pages(db: Connection, ids: Iterable[int]) -> Iterator[tuple[int, Page]]:
+    """Yield those ids that are stored pages, in order of id, without their links."""
+    rows = db.execute(
+        "SELECT id, url, title, text, headings, fragments FROM pages JOIN urls USING (id)"
+        " WHERE id IN (SELECT value FROM json_each(?)) ORDER BY id",
+        (id_list(ids),),
+    )
+    for page_id, url, title, text, headings, fragments in rows:
+        yield (
+            page_id,
+            Page(url, title, text, headings=headings.splitlines(), fragments=fragments.split()),
+        )
+
+
+def links_of(db: Connection, page_id: int) -> list[Link]:
+    rows = db.execute(
+        "SELECT url, anchor, nofollow, navigation FROM links JOIN urls ON urls.id = target"
+        " WHERE source = ? ORDER BY position",
+        (page_id,),
+    )
+    return [
+        Link(url, anchor, nofollow=bool(nofollow), navigation=bool(navigation))
+        for url, anchor, nofollow, navigation in rows
+    ]
+
+
+def urls_under(db: Connection, prefix: str) -> list[str]:
+    """Return the pages and aliases whose URLs begin with `prefix`."""
+    rows = db.execute(
+        "SELECT url FROM urls WHERE url >= ? AND url < ?"
+        " AND (id IN (SELECT id FROM pages) OR id IN (SELECT id FROM aliases))",
+        (prefix, prefix + _LAST),
+    )
+    return [url for (url,) in rows]
+
+
+def held_by(db: Connection, source: str) -> dict[str, tuple[str, str]]:
+    """Map the URL of each page and alias from `source` to its source and fingerprint.
+
+    A source that ends with a slash stands for all the sources under it.
+    """
+    last = source + _LAST if source.endswith("/") else source
+    rows = db.execute(
+        "SELECT url, source, fingerprint FROM pages JOIN urls USING (id)"
+        " WHERE source BETWEEN ?1 AND ?2 UNION ALL"
+        " SELECT url, source, '' FROM aliases JOIN urls USING (id) WHERE source BETWEEN ?1 AND ?2",
+        (source, last),
+    )
+    return {url: (held_source, fingerprint) for url, held_source, fingerprint in rows}

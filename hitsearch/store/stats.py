@@ -1,0 +1,51 @@
+"""Count what a store holds."""
+
+from dataclasses import dataclass
+
+from hitsearch.store.database import Connection
+from hitsearch.store.pages import page_count, setting
+from hitsearch.urls import host
+
+DEFAULT_ENGINE = "whoosh"
+
+
+@dataclass(frozen=True)
+class Stats:
+    """What a store holds. Several links from one page to the same URL count once."""
+
+    pages: int
+    #: Links from one stored page to another.
+    links: int
+    #: Links to URLs that are not stored, which will count if those pages arrive.
+    pending_links: int
+    aliases: int
+    hosts: int
+    engine: str
+    format_version: int
+    size_bytes: int
+
+
+def engine_name(db: Connection) -> str:
+    return setting(db, "engine") or DEFAULT_ENGINE
+
+
+def read_stats(db: Connection) -> Stats:
+    def number(query: str) -> int:
+        return int(db.execute(query).fetchone()[0])
+
+    all_links, links = db.execute(
+        "SELECT total(sources), total(sources * (target IN (SELECT id FROM pages))) FROM"
+        " (SELECT target, count(DISTINCT source) AS sources FROM links"
+        " WHERE source != target GROUP BY target)"
+    ).fetchone()
+    urls = db.execute("SELECT url FROM pages JOIN urls USING (id)")
+    return Stats(
+        pages=page_count(db),
+        links=int(links),
+        pending_links=int(all_links - links),
+        aliases=number("SELECT count(*) FROM aliases"),
+        hosts=len({host(url) for (url,) in urls}),
+        engine=engine_name(db),
+        format_version=number("PRAGMA user_version"),
+        size_bytes=number("PRAGMA page_count") * number("PRAGMA page_size"),
+    )

@@ -1,0 +1,174 @@
+"""Change pages, links and aliases, recording which pages the text index must revisit."""
+
+import json
+import zlib
+from collections.abc import Iterable
+from typing import Literal
+
+from hitsearch.pages import Page
+from hitsearch.store.database import Connection
+from hitsearch.store.pages import follow_aliases, url_id
+
+Outcome = Literal["added", "updated", "unchanged"]
+
+_CACHED_URLS = 100_000
+_LinkRow = tuple[int, bool, bool, int, int, str]
+
+
+class Writer:
+    """Writes within a transaction that `commit` ends. Hold the writer lock while using one.
+
+    URLs must be normalised already.
+    """
+
+    def __init__(self, db: Connection) -> None:
+        self.db = db
+        self._touched: set[int] = set()
+        self._targets: dict[str, tuple[int, int]] = {}
+
+    def begin(self) -> None:
+        if not self.db.in_transaction:
+            self.db.execute("BEGIN IMMEDIATE")
+
+    def commit(self) -> None:
+        if self._touched:
+            revision = self.db.execute(
+                "INSERT INTO revisions (token) VALUES (lower(hex(randomblob(8))))"
+            ).lastrowid
+            self.db.execute(
+                "UPDATE urls SET revision = ? WHERE id IN (SELECT value FROM json_each(?))",
+                (revision, json.dumps(list(self._touched))),
+            )
+            self._touched.clear()
+        self.db.commit()
+
+    def set_setting(self, name: str, value: str) -> None:
+        self.begin()
+        self.db.execute("REPLACE INTO settings VALUES (?, ?)", (name, value))
+
+    def put_page(self, page: Page, source: str, fingerprint: str = "") -> Outcome:
+        self.begin()
+        page_id = self._id(page.url)
+        self._point(page_id, None)
+        content = (page.title, "\n".join(page.headings), "\n".join(page.fragments), page.text)
+        stored = self.db.execute(
+            "SELECT title, headings, fragments, text FROM pages WHERE id = ?", (page_id,)
+        ).fetchone()
+        if stored == content:
+            self.db.execute(
+                "UPDATE pages SET source = ?2, fingerprint = ?3"
+                " WHERE id = ?1 AND (source, fingerprint) != (?2, ?3)",
+                (page_id, source, fingerprint),
+            )
+        else:
+            self.db.execute(
+                "REPLACE INTO pages VALUES (?, ?, ?, ?, ?, ?, ?)",
+                (page_id, source, fingerprint, *content),
+            )
+            self._touched.add(page_id)
+        relinked = self._replace_links(page_id, self._link_rows(page))
+        if stored is None:
+            return "added"
+        return "updated" if relinked or stored != content else "unchanged"
+
+    def put_alias(self, url: str, target: str, source: str) -> bool:
+        """Make `url` stand for `target`, which gets its in-links. Tell whether a page gave way."""
+        if url == target:
+            return False
+        self.begin()
+        alias_id, target_id = self._id(url), self._id(target)
+        if target_id in self._family(alias_id):
+            # The newer claim wins over the one that would close a loop.
+            self._point(target_id, None)
+        self._point(alias_id, target_id, source)
+        return self._delete_page(alias_id)
+
+    def delete(self, url: str) -> bool:
+        """Remove a page or an alias, and tell whether it was a page. Links to it are kept."""
+        self.begin()
+        found = url_id(self.db, url)
+        if found is None:
+            return False
+        self._point(found, None)
+        return self._delete_page(found)
+
+    def _id(self, url: str) -> int:
+        found = url_id(self.db, url)
+        if found is None:
+            found = self.db.execute("INSERT INTO urls (url) VALUES (?)", (url,)).lastrowid
+        assert found is not None
+        return found
+
+    def _link_rows(self, page: Page) -> list[_LinkRow]:
+        if len(self._targets) > _CACHED_URLS:
+            self._targets.clear()
+        seed = zlib.crc32(page.url.encode())
+        rows = []
+        for link in page.links:
+            if link.url not in self._targets:
+                written = self._id(link.url)
+                self._targets[link.url] = written, follow_aliases(self.db, written)
+            written, target = self._targets[link.url]
+            draw = zlib.crc32(link.url.encode(), seed) >> 1
+            rows.append((target, link.nofollow, link.navigation, draw, written, link.anchor))
+        return rows
+
+    def _replace_links(self, page_id: int, rows: list[_LinkRow]) -> bool:
+        stored = self.db.execute(
+            "SELECT target, nofollow, navigation, draw, written, anchor FROM links"
+            " WHERE source = ? ORDER BY position",
+            (page_id,),
+        ).fetchall()
+        if stored == rows:
+            return False
+        self.db.execute("DELETE FROM links WHERE source = ?", (page_id,))
+        self.db.executemany(
+            "INSERT INTO links VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            [(page_id, position, *row) for position, row in enumerate(rows)],
+        )
+        self._touched.update(target for target, _ in _anchors(stored) ^ _anchors(rows))
+        return True
+
+    def _delete_page(self, page_id: int) -> bool:
+        if not self.db.execute("DELETE FROM pages WHERE id = ?", (page_id,)).rowcount:
+            return False
+        self._replace_links(page_id, [])
+        self._touched.add(page_id)
+        return True
+
+    def _family(self, root: int) -> list[int]:
+        """Return a URL and all that lead to it through aliases."""
+        rows = self.db.execute(
+            "WITH RECURSIVE family (id) AS (SELECT ? UNION"
+            " SELECT aliases.id FROM aliases JOIN family ON aliases.target = family.id)"
+            " SELECT id FROM family",
+            (root,),
+        )
+        return [member for (member,) in rows]
+
+    def _point(self, alias_id: int, target_id: int | None, source: str = "") -> None:
+        """Set or clear an alias, and move the links that pass through it."""
+        before = follow_aliases(self.db, alias_id)
+        if target_id is not None:
+            self.db.execute("REPLACE INTO aliases VALUES (?, ?, ?)", (alias_id, target_id, source))
+        elif before != alias_id:
+            self.db.execute("DELETE FROM aliases WHERE id = ?", (alias_id,))
+        after = follow_aliases(self.db, alias_id)
+        if after == before:
+            return
+        self._targets.clear()
+        moved = self.db.execute(
+            "UPDATE links SET target = ? WHERE target = ?"
+            " AND written IN (SELECT value FROM json_each(?))",
+            (after, before, json.dumps(self._family(alias_id))),
+        )
+        if moved.rowcount:
+            self._touched.update((before, after))
+
+
+def _anchors(rows: Iterable[_LinkRow]) -> set[tuple[int, str]]:
+    return {
+        (target, anchor)
+        for target, nofollow, navigation, _, _, anchor in rows
+        if anchor and not nofollow and not navigation
+    }

@@ -1,0 +1,1 @@
+"""Tokens, query syntax, snippets, and the text engines."""

@@ -1,0 +1,149 @@
+"""Turn a page into the fields of terms that the engines index."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from urllib.parse import unquote
+
+from hitsearch import urls
+from hitsearch.pages import Page
+from hitsearch.text import tokens
+from hitsearch.text.engine import Fields
+
+# A term that no query holds. It keeps phrases from running across two headings or anchors.
+_BREAK = "|"
+_BREAK_CHUNK = "\x00"
+_MEMO_ENTRIES = 400_000
+_MAX_NAME_CHARACTERS = 60
+_SECTION_NUMBER = re.compile(
+    r"(?:[A-Z][a-z]+ )?(?:[A-Z]|[IVX]+|\d+)(?:\.\d+)*\.\s+|\d+(?:\.\d+)*\s+(?=\D)"
+)
+_TITLE_SEPARATOR = re.compile(r"\s[-—–|·]\s|: ")
+_DOTTED_NAME = re.compile(r"\w[\w.]*\w|\w")
+_SHORT_LINE = re.compile(rf"^[^\n(]{{1,{_MAX_NAME_CHARACTERS}}}(?=\(|$)", re.MULTILINE)
+_EXTENSION = re.compile(r"\.\w{2,5}$")
+
+
+def own_name(stems: Sequence[str]) -> str:
+    """The term for a title, heading or short line that consists of just these words."""
+    return "own:" + "_".join(stems)
+
+
+def anchor_name(stems: Sequence[str]) -> str:
+    """The term for a link text that consists of just these words."""
+    return "anchor:" + "_".join(stems)
+
+
+def defined_name(identifier: str) -> str:
+    """The term for an identifier that a heading or fragment defines, in its exact case."""
+    return "defines:" + identifier
+
+
+def site_name(site: str) -> str:
+    return "site:" + site
+
+
+class _Memo(dict[str, str]):
+    """Remembers the analysis of each short string, since most recur."""
+
+    def __init__(self, analyse: Callable[[str], str]) -> None:
+        self._analyse = analyse
+
+    def __missing__(self, key: str) -> str:
+        terms = self._analyse(key)
+        if len(self) >= _MEMO_ENTRIES:
+            self.clear()
+        if len(key) <= tokens.MAX_WORD_CHARACTERS:
+            self[key] = terms
+        return terms
+
+    def join(self, keys: Iterable[str]) -> str:
+        return " ".join(filter(None, map(self.__getitem__, keys)))
+
+
+class Analyser:
+    """Makes pages' fields, and gathers the words it meets for spelling suggestions."""
+
+    def __init__(self) -> None:
+        self.vocabulary: set[str] = set()
+        self._words = _Memo(self._chunk_words)
+        self._extras = _Memo(lambda chunk: " ".join(tokens.extras(chunk)))
+        self._spellings = _Memo(lambda chunk: " ".join(tokens.spellings(chunk)))
+        self._own_names = _Memo(lambda line: self._name(own_name, line))
+        self._anchor_names = _Memo(lambda line: self._name(anchor_name, line))
+
+    def fields(self, page: Page, anchors: Sequence[tuple[str, int]]) -> Fields:
+        """`anchors` holds the texts of links to the page, and how many pages use each."""
+        # Each doubling of the pages that use a text counts once more, so templates cannot shout.
+        repeated = [anchor for anchor, pages in anchors for _ in range(pages.bit_length())]
+        path = _EXTENSION.sub("", unquote(page.url.split("/", 3)[3]))
+        # A file's folders above the site are no part of its name.
+        path = "/".join(path.split("/")[-2:]) if page.url.startswith("file:") else path
+        labels = [label.partition("(")[0] for label in (page.title, *page.headings)]
+        return {
+            "title": self._terms(page.title),
+            "headings": self._separate_terms(page.headings),
+            "spelled": self._spellings.join(" ".join(labels).split()),
+            "body": self._terms(page.text),
+            "anchors": self._separate_terms(repeated),
+            "address": self._separate_terms([path, *page.fragments]),
+            "names": " ".join(sorted(self._names(page, labels, [text for text, _ in anchors]))),
+        }
+
+    def _chunk_words(self, chunk: str) -> str:
+        if chunk == _BREAK_CHUNK:
+            return _BREAK
+        spelled = tokens.spellings(chunk)
+        self.vocabulary.update(spelled)
+        return " ".join(tokens.stems(spelled))
+
+    def _terms(self, text: str) -> str:
+        chunks = text.split()
+        in_order, extras = self._words.join(chunks), self._extras.join(chunks)
+        return f"{in_order} {_BREAK} {extras}" if extras else in_order
+
+    def _separate_terms(self, texts: Sequence[str]) -> str:
+        return self._terms(f" {_BREAK_CHUNK} ".join(texts))
+
+    def _name(self, term: Callable[[list[str]], str], line: str) -> str:
+        number = _SECTION_NUMBER.match(line)
+        bare = line[number.end() if number else 0 :].partition("(")[0]
+        stems = self._words.join(bare.split()).split()
+        return term(stems) if stems and len(bare) <= _MAX_NAME_CHARACTERS else ""
+
+    def _names(self, page: Page, labels: list[str], anchors: list[str]) -> set[str]:
+        short_title = _TITLE_SEPARATOR.split(page.title, maxsplit=1)[0]
+        lines = [short_title, *labels, *_SHORT_LINE.findall(page.text)]
+        names = {
+            *map(self._own_names.__getitem__, lines),
+            *map(self._anchor_names.__getitem__, anchors),
+            *map(site_name, _sites(page.url)),
+        }
+        for label in (*labels[1:], *page.fragments):
+            names.update(map(defined_name, _identifiers(label)))
+        return names - {""}
+
+
+def _identifiers(label: str) -> list[str]:
+    """Return the last name in a label, with and without each qualifier.
+
+    >>> _identifiers("class os.path.Name")
+    ['os.path.Name', 'path.Name', 'Name']
+    """
+    found = _DOTTED_NAME.findall(tokens.without_invisibles(label))
+    parts = found[-1][-tokens.MAX_WORD_CHARACTERS :].split(".") if found else []
+    return [".".join(parts[start:]) for start in range(len(parts))]
+
+
+def _sites(url: str) -> list[str]:
+    """Return all that `site:` may say to mean this page.
+
+    >>> _sites("https://www.docs.example:8000/a/b.html")
+    ['docs.example', 'example', 'docs.example:8000', 'docs.example:8000/a', \
+'docs.example:8000/a/b.html']
+    """
+    host = urls.host(url)
+    labels = re.sub(r":\d+$", "", host).split(".")
+    steps = [host, *filter(None, url.partition("?")[0].lower().split("/")[3:8])]
+    domains = [".".join(labels[start:]) for start in range(len(labels))]
+    folders = ["/".join(steps[:end]) for end in range(1, len(steps) + 1)]
+    return domains + folders if host else []

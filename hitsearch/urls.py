@@ -1,0 +1,85 @@
+"""URL normalisation: one spelling per page, without changing which resource is meant."""
+
+import re
+import string
+from functools import lru_cache
+
+import ada_url
+
+from hitsearch.errors import InputError
+
+_SCHEMES = ("http://", "https://", "file://")
+_INDEX_PAGE = "index.html"
+_UNRESERVED = frozenset(string.ascii_letters + string.digits + "-._~")
+_ESCAPE = re.compile("%([0-9A-Fa-f]{2})")
+_STRAY_PERCENT = re.compile("%(?![0-9A-Fa-f]{2})")
+_TRACKING = re.compile(
+    r"(utm_[a-z_]+|gclid|gbraid|wbraid|dclid|fbclid|msclkid|yclid|mc_cid|mc_eid|igshid|_ga|_gl"
+    r"|_hsenc|_hsmi)=",
+    re.IGNORECASE,
+)
+
+
+def resolve(reference: str, base: str | None = None) -> str | None:
+    """Return the absolute URL that a link names, ready to fetch, or None if it names no page.
+
+    Fragments, passwords and tracking parameters are dropped.
+
+    >>> resolve("../a%7eb.html?utm_source=x&q=%23#top", "HTTP://Example.ORG:80/docs/")
+    'http://example.org/a~b.html?q=%23'
+    >>> resolve("mailto:someone@example.org") is None
+    True
+    """
+    try:
+        url = ada_url.join_url(base, reference) if base else ada_url.normalize_url(reference)
+    except ValueError:
+        return None
+    if not url.startswith(_SCHEMES):
+        return None
+    url = url.partition("#")[0]
+    if "@" in url:
+        scheme, _, authority, rest = url.split("/", 3)
+        url = f"{scheme}//{authority.rpartition('@')[2]}/{rest}"
+    # Next to a stray percent sign, decoding could form a new escape.
+    if "%" in url and not _STRAY_PERCENT.search(url):
+        url = _ESCAPE.sub(_plain_escape, url)
+    if "?" in url and _TRACKING.search(url):
+        path, _, query = url.partition("?")
+        kept = [part for part in query.split("&") if not _TRACKING.match(part)]
+        url = f"{path}?{'&'.join(kept)}" if kept else path
+    return url
+
+
+def _plain_escape(match: re.Match[str]) -> str:
+    character = chr(int(match[1], 16))
+    return character if character in _UNRESERVED else match[0].upper()
+
+
+def page_url(resolved: str) -> str:
+    """Return the one name that `dir/` and `dir/index.html` share.
+
+    On the web that is the short form. On disk it is the long one, which opens.
+
+    >>> page_url("https://example.org/a/index.html"), page_url("file:///a/")
+    ('https://example.org/a/', 'file:///a/index.html')
+    """
+    path, mark, query = resolved.partition("?")
+    if path.startswith("file:"):
+        return path + _INDEX_PAGE if path.endswith("/") else path
+    if path.endswith("/" + _INDEX_PAGE) and path.count("/") > 2:
+        return path.removesuffix(_INDEX_PAGE) + mark + query
+    return resolved
+
+
+def normalize(url: str) -> str:
+    """Return the store's name for a URL that a user or a file gave."""
+    resolved = resolve(url)
+    if resolved is None:
+        raise InputError(f"{url[:200]!r} is not a full http, https or file URL")
+    return page_url(resolved)
+
+
+@lru_cache(maxsize=1 << 16)
+def host(url: str) -> str:
+    """Return a normalised URL's host and port, without `www.`; empty for a file."""
+    return url.split("/", 3)[2].removeprefix("www.")
