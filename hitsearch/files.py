@@ -93,9 +93,9 @@ def read_lines(path: StrPath, encoding: str | None = None) -> Iterator[tuple[int
 
 
 def decode_lines(
-    stream: io.BufferedReader, path: StrPath, encoding: str | None
+    stream: io.BufferedReader, path: StrPath, encoding: str | None, advice: str = ""
 ) -> Iterator[tuple[int, str]]:
-    """Do the work of `read_lines` on an open stream. `path` is only for messages."""
+    """Do the work of `read_lines` on an open stream. `advice` ends a note on a guess."""
     encoding = marked_encoding(stream.peek(400)) or encoding
     errors = "strict" if encoding else "surrogateescape"
     try:
@@ -108,7 +108,8 @@ def decode_lines(
             if not line.isascii() and _UNDECODED.search(line):
                 line = line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
                 if not noted:
-                    log.warning("%s, line %d is not UTF-8; read as Windows-1252", path, number)
+                    note = "%s, line %d is not UTF-8; read as Windows-1252%s"
+                    log.warning(note, path, number, advice)
                     noted = True
             # Files joined with `cat` carry byte-order marks in the middle.
             yield number, line.rstrip("\n").lstrip("\ufeff")

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import logging
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,16 +9,13 @@ from itertools import chain
 
 import numpy as np
 
-from hitsearch.graph import counted, exports
+from hitsearch.graph import counted, doubts, exports
 from hitsearch.graph.layout import Layout, find_layout, rows
 from hitsearch.graph.model import Graph, Integers, Names, Origin, number_nodes, positions
 from hitsearch.graph.table import Table, read_table
 from hitsearch.graph.text import ReadOptions, Text, is_comment
-from hitsearch.graph.values import kind_of
 from hitsearch.graph.writing import named_ends, records, safe_names, weights_of
 from hitsearch.safe import spreadsheet_text, terminal_text
-
-log = logging.getLogger(__name__)
 
 # What SNAP and KONECT say in their opening comments.
 _UNDIRECTED = re.compile(rb"^(# Undirected graph|% sym\b)", re.MULTILINE | re.IGNORECASE)
@@ -63,20 +59,10 @@ def _promised_edges(table: Table) -> int:
 
 def _graph(table: Table) -> Graph:
     text, layout = table.text, table.layout
-    promised = _promised_edges(table)
-    if len(table) < promised:
-        log.warning(
-            "%s may be cut short: its comments give %d edges, but it has %d",
-            *(text.name, promised, len(table)),
-        )
-    first_extra = table.attributes.get("weight")
-    if not layout.header and first_extra is not None and kind_of(first_extra) == "string":
-        log.warning(
-            "%s: edges go from column %d to column %d, and the next column is not all numbers; "
-            "--source and --target choose other columns",
-            *(text.name, layout.source + 1, layout.target + 1),
-        )
+    doubts.note_cut_short(table, _promised_edges(table))
+    doubts.note_odd_rows(table)
     table = exports.followed_links(table)
+    doubts.note_near_twins(table)
     table, undirected = exports.edge_directions(table)
     format = {None: "edgelist", "\t": "tsv" if layout.header else "edgelist"}
     return Graph(

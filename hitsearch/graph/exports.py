@@ -1,6 +1,7 @@
 """Columns with a meaning of their own in Gephi's and Screaming Frog's edge tables."""
 
 import logging
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -30,6 +31,9 @@ def followed_links(table: Table) -> Table:
     has_destination = find_name("destination", table.layout.header or [])
     if _HYPERLINKS.isdisjoint(kinds) and not (follows and has_destination):
         return table
+    if kinds and _HYPERLINKS.isdisjoint(kinds):
+        problem = f"no row has the Type Hyperlink or HREF; this one has {excerpt(kinds[0])}"
+        raise table.text.error(table.line_of(0), problem)
     keep = np.ones(len(table), dtype=bool)
     if kinds:
         keep &= [kind in _HYPERLINKS for kind in kinds]
@@ -66,7 +70,8 @@ def edge_directions(table: Table) -> tuple[Table, NDArray[np.bool_] | None]:
 def _words(table: Table, column: str) -> list[str]:
     name = find_name(column, list(table.attributes))
     cells = as_list(table.attributes[name]) if name else []
-    return ["" if cell is None else str(cell).casefold() for cell in cells]
+    words = {c: unicodedata.normalize("NFKC", str(c)).casefold().rstrip(".") for c in set(cells)}
+    return ["" if cell is None else words[cell] for cell in cells]
 
 
 def _flags(

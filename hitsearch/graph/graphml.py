@@ -48,7 +48,7 @@ class _Reader:
         try:
             parser.Parse(self._body, True)
         except expat.ExpatError as error:
-            problem = f"not well-formed XML ({expat.ErrorString(error.code)})"
+            problem = f"broken XML: {expat.ErrorString(error.code)}"
             raise self._text.error(error.lineno + self._blank_lines, problem) from None
         if not self._graphs:
             raise self._text.error(1, "there is no <graph> element")

@@ -239,12 +239,12 @@ def _guessed_header(
     ends = [first[i] for i in (source, target) if i < len(first)]
     is_edge = any(map(is_number, ends)) or _recur([ends], [row[indent:] for row in below])
     if is_edge or not words_over_numbers or len(ends) < 2:
-        if separator and below and not is_edge and not chosen and len(ends) == 2:
-            text.note(number, "read as an edge; if it is a header, use --source and --target")
         return Layout(separator, number, None, source, target)
     extra = numeric[indent + 2 :]
     has_row_numbers = first[source].casefold() in ("", "id", "index", "row")
-    if not chosen and (len(extra) > 1 or not all(extra) or (extra and has_row_numbers)):
+    is_half_familiar = _column(first, None, _END_NAMES) is not None and len(first) > indent + 2
+    is_unclear = len(extra) > 1 or not all(extra) or (extra and has_row_numbers) or is_half_familiar
+    if is_unclear and not chosen:
         raise text.error(
             number,
             f"cannot tell which of the columns {_listed(first)} hold the edges; "

@@ -1,6 +1,7 @@
 """Read the rows of an edge table into columns."""
 
 import re
+import unicodedata
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -123,6 +124,10 @@ def _ids(sources: list[str], targets: list[str]) -> tuple[Ends, Ends]:
             np.fromiter(map(numbers.__getitem__, sources), np.int64, len(sources)),
             np.fromiter(map(numbers.__getitem__, targets), np.int64, len(targets)),
         )
-    # Undo the apostrophe that keeps a spreadsheet from running a name as a formula.
-    plain = {name: name[1:] for name in distinct if name.startswith(_GUARDED_FORMULA)}
-    return [plain.get(name, name) for name in sources], [plain.get(name, name) for name in targets]
+    plain = {name: _plain(name) for name in distinct}
+    return [plain[name] for name in sources], [plain[name] for name in targets]
+
+
+def _plain(name: str) -> str:
+    """Compose accents, and undo the apostrophe that keeps a spreadsheet from running a formula."""
+    return unicodedata.normalize("NFC", name[1:] if name.startswith(_GUARDED_FORMULA) else name)

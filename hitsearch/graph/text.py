@@ -16,6 +16,7 @@ log = logging.getLogger(__name__)
 MAX_NODES = 50_000_000
 """The most nodes that a header may declare, since each costs memory even with no edges."""
 
+_ADVICE = " (--encoding names another code page)"
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _WORD = re.compile(r'"(?>""|.)*?"(?=\s|$)|\S+')
 
@@ -112,7 +113,7 @@ def load_text(path: StrPath, encoding: str | None = None) -> Text:
         raise InputError(f"{name} is a workbook or zip archive; save it as CSV or unpack it first")
     if encoding or not data.isascii() or b"\0" in data[:400]:
         stream = io.BufferedReader(io.BytesIO(data))
-        lines = decode_lines(stream, name, encoding or _declared_encoding(data))
+        lines = decode_lines(stream, name, encoding or _declared_encoding(data), _ADVICE)
         data = b"".join(line.encode(errors="replace") + b"\n" for _, line in lines)
     elif b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
