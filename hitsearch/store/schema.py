@@ -59,4 +59,41 @@ CREATE TABLE links (
     PRIMARY KEY (source, position)
 ) WITHOUT ROWID;
 CREATE INDEX links_by_target ON links (target, nofollow, navigation, draw);
+
+-- One row per crawl. An interrupted crawl keeps its row when it is resumed.
+CREATE TABLE crawls (
+    id INTEGER PRIMARY KEY,
+    seeds TEXT NOT NULL,      -- sorted, one per line
+    refresh INTEGER NOT NULL,
+    pages INTEGER             -- how many it ended with; NULL until it ends
+);
+
+-- Every URL that a crawl has met, and what came of it. The outcome is one of:
+--   queued   not fetched yet
+--   page     stored
+--   alias    a redirect or a duplicate
+--   sitemap  read as a sitemap
+--   gone     the server answered 404 or 410
+--   failed   any other error, or no answer; a page stored earlier is kept
+--   skipped  passed over by a rule or a limit
+CREATE TABLE frontier (
+    id INTEGER PRIMARY KEY REFERENCES urls,
+    seed INTEGER NOT NULL,            -- given by the user, or where such a URL redirects
+    depth INTEGER NOT NULL,           -- links from a seed
+    hops INTEGER NOT NULL,            -- links since leaving the crawl's scope
+    address TEXT NOT NULL,            -- the spelling to fetch, such as dir/index.html for dir/
+    outcome TEXT NOT NULL,
+    reason TEXT NOT NULL DEFAULT '',  -- in words, for people
+    status INTEGER,                   -- the HTTP status, if the server answered
+    crawl INTEGER REFERENCES crawls,  -- the last that tried to fetch it; NULL if none has
+    etag TEXT,
+    last_modified TEXT,
+    digest TEXT,                      -- of the content, to find duplicates
+    canonical TEXT,                   -- the other URL that the page names as its canonical one
+    local INTEGER NOT NULL DEFAULT 0, -- it came from a loopback or private address
+    leads BLOB                        -- the URLs it leads to: `kind URL` lines, packed with zlib
+);
+CREATE INDEX frontier_by_digest ON frontier (digest) WHERE digest IS NOT NULL;
+CREATE INDEX frontier_by_canonical ON frontier (canonical) WHERE canonical IS NOT NULL;
+CREATE INDEX frontier_seeds ON frontier (id) WHERE seed;
 """
