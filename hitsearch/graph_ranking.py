@@ -8,7 +8,7 @@ import numpy as np
 
 from hitsearch.conventions import Conventions
 from hitsearch.graph.model import Graph, Integers
-from hitsearch.rank import hits, salsa
+from hitsearch.rank import hits, pagerank, salsa
 from hitsearch.rank.hits import hits_steps, is_ambiguous
 from hitsearch.rank.iteration import (
     TOLERANCE,
@@ -57,16 +57,11 @@ def rank_links(
 ) -> Ranking:
     is_fixed = rules.iterations is not None and rules.tolerance is None
     tolerance = rules.tolerance or TOLERANCE
-    cap = rules.iterations or MAX_ITERATIONS
     steps_matter = is_fixed or trace or rules.stop != "error" or rules.update != "sequential"
-    if steps_matter or rules.algorithm == "pagerank":
+    if steps_matter:
         run = _step_by_step(links, rules, teleport, None if is_fixed else tolerance, trace)
     else:
-        solve = hits if rules.algorithm == "hits" else salsa
-        limit = solve(links, tolerance=tolerance, max_iterations=cap)
-        run = Settled(
-            (limit.authority, limit.hub), limit.iterations, limit.residual, limit.converged
-        )
+        run = _limit(links, rules, teleport, tolerance)
     if not (run.converged or is_fixed):
         log.warning(
             "warning: not converged after %d iterations (residual %.1e, tolerance %g); "
@@ -79,6 +74,24 @@ def rank_links(
             "these are the ones reached from equal starting scores"
         )
     return Ranking(_named(run.scores, rules), run.iterations, run.residual, run.converged)
+
+
+def _limit(links: Links, rules: Conventions, teleport: Vector | None, tolerance: float) -> Settled:
+    """Go straight for the limit, by the solvers that skip ahead."""
+    cap = rules.iterations or MAX_ITERATIONS
+    if rules.algorithm == "pagerank":
+        ranks = pagerank(
+            links,
+            damping=rules.damping,
+            personalization=teleport,
+            dangling=rules.dangling,
+            tolerance=tolerance,
+            max_iterations=cap,
+        )
+        return Settled((ranks.scores,), ranks.iterations, ranks.residual, ranks.converged)
+    solve = hits if rules.algorithm == "hits" else salsa
+    pair = solve(links, tolerance=tolerance, max_iterations=cap)
+    return Settled((pair.authority, pair.hub), pair.iterations, pair.residual, pair.converged)
 
 
 def _step_by_step(

@@ -1,7 +1,5 @@
 """Showing and saving what `rank` found. Imported only when it runs."""
 
-import csv
-import io
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -9,15 +7,18 @@ from typing import Any
 
 import click
 import numpy as np
+import orjson
+from numpy.typing import NDArray
 
 from hitsearch.cli.output import note, print_json, print_table
 from hitsearch.files import write_text
 from hitsearch.graph.model import Graph, Integers, find_name
 from hitsearch.graph.scores import write_scored
-from hitsearch.graph.values import kind_of, take
+from hitsearch.graph.values import as_list, kind_of, take
+from hitsearch.graph.writing import csv_cell
 from hitsearch.graph_ranking import Ranking, Trace, best_first, score_names
 from hitsearch.rank.vectors import Vector
-from hitsearch.safe import spreadsheet_text, terminal_text
+from hitsearch.safe import terminal_text
 from hitsearch.threads import spans
 
 _TABLE_ROWS, _TABLE_DIGITS = 10, 7
@@ -95,37 +96,43 @@ class Report:
         return best_first(next(iter(self.ranking.scores.values())), top)
 
     def _cells(self, column: str, nodes: Integers) -> list[Any]:
-        graph = self.graph
-        if column in self.ranking.scores:
-            scores = take(self.ranking.scores[column], nodes)
-            return scores if self.digits is None else [round(s, self.digits) for s in scores]
-        if column in ("in", "out"):
-            return take(self.degrees[column == "out"], nodes)
-        if column not in ("node", "label"):
-            return take(graph.node_attributes[column], nodes)
-        names = list(map(str, take(graph.names, nodes)))
-        if column == "node" or not graph.labels:
-            return names
-        return [label or name for label, name in zip(take(graph.labels, nodes), names, strict=True)]
-
-    def _is_text(self, column: str) -> bool:
+        graph, numbers = self.graph, self._numbers(column, nodes)
         if column in ("node", "label"):
-            numbered = isinstance(self.graph.names, range | np.ndarray)
-            return not numbered or (column == "label" and bool(self.graph.labels))
-        attribute = column not in _usual_columns(self.algorithm)
-        return attribute and kind_of(self.graph.node_attributes[column]) == "string"
+            names = list(map(str, take(graph.names, nodes)))
+            if column == "node" or not graph.labels:
+                return names
+            labels = take(graph.labels, nodes)
+            return [label or name for label, name in zip(labels, names, strict=True)]
+        return take(graph.node_attributes[column], nodes) if numbers is None else as_list(numbers)
+
+    def _numbers(self, column: str, nodes: Integers) -> NDArray[Any] | None:
+        """Return a column as an array, if it needs no Python object for each node."""
+        names = self.graph.names
+        if column in self.ranking.scores:
+            scores = self.ranking.scores[column][nodes]
+            return scores if self.digits is None else scores.round(self.digits)
+        if column in ("in", "out"):
+            return self.degrees[column == "out"][nodes]
+        if column == "node" or (column == "label" and not self.graph.labels):
+            if isinstance(names, range):
+                return nodes * names.step + names.start
+            return names[nodes] if isinstance(names, np.ndarray) else None
+        return None
 
     def _delimited(self, separator: str, top: int | None) -> Iterator[str]:
-        def lines(rows: Any) -> str:
-            buffer = io.StringIO()
-            csv.writer(buffer, delimiter=separator, lineterminator="\n").writerows(rows)
-            return buffer.getvalue()
+        def texts(column: str, nodes: Integers) -> list[str]:
+            numbers = self._numbers(column, nodes)
+            if numbers is None:
+                return [csv_cell(cell, separator) for cell in self._cells(column, nodes)]
+            # Exact like repr, and ten times as fast, which tells on a million rows.
+            listed = orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY)
+            return listed[1:-1].decode().split(",")
 
-        yield lines([_inert(self._header)])
-        best, is_text = self._best(top), {name: self._is_text(name) for name in self._header}
+        yield separator.join(csv_cell(name, separator) for name in self._header) + "\n"
+        best = self._best(top)
         for span in spans(len(best), 1 << 12):
-            columns = [(self._cells(name, best[span]), is_text[name]) for name in self._header]
-            yield lines(zip(*(_inert(c) if text else c for c, text in columns), strict=True))
+            rows = zip(*(texts(name, best[span]) for name in self._header), strict=True)
+            yield "\n".join(map(separator.join, rows)) + "\n"
 
     def _print_json(self, top: int | None) -> None:
         best, run = self._best(top), self.ranking
@@ -163,14 +170,15 @@ class Report:
             ]
             for name in header
         ]
-        numeric = [name for name in header if name not in ("node", "label")]
+        numeric = [
+            name
+            for name in header
+            if name in ("in", "out", *self.ranking.scores)
+            or kind_of(self.graph.node_attributes.get(name, ())) != "string"
+        ]
         print_table(
             header,
             zip(*columns, strict=True),
             title=_TITLES[score],
-            numeric=[name for name in numeric if not self._is_text(name)],
+            numeric=numeric,
         )
-
-
-def _inert(cells: list[Any]) -> list[Any]:
-    return [spreadsheet_text(terminal_text(c)) if isinstance(c, str) else c for c in cells]

@@ -1,7 +1,5 @@
 """Edge lists and tables: plain text, CSV and TSV, with or without a header."""
 
-import csv
-import io
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,9 +11,8 @@ from hitsearch.graph import counted, doubts, exports
 from hitsearch.graph.layout import Layout, find_layout, rows
 from hitsearch.graph.model import Graph, Integers, Names, Origin, number_nodes, positions
 from hitsearch.graph.table import Table, read_table
-from hitsearch.graph.text import ReadOptions, Text, is_comment
-from hitsearch.graph.writing import named_ends, records, safe_names, weights_of
-from hitsearch.safe import spreadsheet_text, terminal_text
+from hitsearch.graph.text import ReadOptions, Text
+from hitsearch.graph.writing import csv_cell, named_ends, records, safe_names, weights_of
 
 # What SNAP and KONECT say in their opening comments.
 _UNDIRECTED = re.compile(rb"^(# Undirected graph|% sym\b)", re.MULTILINE | re.IGNORECASE)
@@ -105,15 +102,5 @@ def write_table(graph: Graph, separator: str) -> Iterator[str]:
         for name in graph.edge_attributes
     ]
     body = records(*named_ends(graph, safe_names(graph)), kinds, *graph.edge_attributes.values())
-    line = io.StringIO()
-    plain = csv.writer(line, delimiter=separator, lineterminator="\n")
-    quoting = csv.writer(line, delimiter=separator, lineterminator="\n", quoting=csv.QUOTE_ALL)
     for record in chain([("Source", "Target", "Type", *names)], body):
-        writer = quoting if is_comment(record[0]) else plain
-        writer.writerow(
-            spreadsheet_text(terminal_text(cell)) if isinstance(cell, str) else cell
-            for cell in record
-        )
-        yield line.getvalue()
-        line.seek(0)
-        line.truncate()
+        yield separator.join(csv_cell(value, separator) for value in record) + "\n"

@@ -42,6 +42,10 @@ def numeric_columns(
             data[slice(*chunk)], separator, width, ids
         )
 
+    if len(chunks) > 1:
+        # Once glibc has freed one large block it keeps freed memory for reuse. Until then it
+        # returns each chunk's scratch arrays to the system, which doubles the reading time.
+        np.empty(24 << 20, np.uint8)
     try:
         # Most tables that are not numbers show it at once.
         pieces = [*map(read, chunks[:1]), *in_threads(read, chunks[1:])]

@@ -7,8 +7,9 @@ from typing import Any
 
 from hitsearch.errors import InputError
 from hitsearch.graph.model import Graph, find_name
-from hitsearch.graph.values import Column, as_list, take
-from hitsearch.safe import terminal_text
+from hitsearch.graph.text import is_comment
+from hitsearch.graph.values import Column, Value, as_list, take
+from hitsearch.safe import spreadsheet_text, terminal_text
 from hitsearch.threads import spans
 
 _SMALL_INTEGER = re.compile(r"0|[1-9][0-9]{0,8}")
@@ -25,6 +26,16 @@ def safe_names(graph: Graph) -> list[str]:
 def quoted(text: str) -> str:
     """Quote for NWB and Pajek, which have no way to escape a quote."""
     return '"' + terminal_text(text).replace('"', "'") + '"'
+
+
+def csv_cell(value: Value, separator: str) -> str:
+    """Return a cell that no terminal, spreadsheet or reader takes for anything but data."""
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    text = spreadsheet_text(terminal_text(value))
+    if separator in text or '"' in text or is_comment(text):
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def renumbered(graph: Graph, first: int) -> Graph:

@@ -1,14 +1,16 @@
 """PageRank: Page, Brin, Motwani and Winograd, "The PageRank citation ranking" (1999)."""
 
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hitsearch.rank.extrapolation import fixed_point
 from hitsearch.rank.iteration import MAX_ITERATIONS, TOLERANCE, Steps, remaining_error, settle
 from hitsearch.rank.links import Links, as_links
 from hitsearch.rank.results import PageRanks
-from hitsearch.rank.vectors import check_fraction, distribution, reciprocal
+from hitsearch.rank.vectors import Vector, check_fraction, distribution, reciprocal
 
 DAMPING = 0.85
 
@@ -33,10 +35,13 @@ def pagerank(
     >>> pagerank(np.array([[0, 1, 0], [0, 1, 1], [1, 0, 0]])).scores.round(6)
     array([0.26592 , 0.480056, 0.254024])
     """
-    steps = pagerank_steps(
-        as_links(matrix), damping=damping, personalization=personalization, dangling=dangling
-    )
-    run = settle(steps, remaining_error(damping), tolerance, max_iterations)
+    links = as_links(matrix)
+    teleport = distribution(personalization, links.size)
+    step = _step(links, damping, teleport, dangling)
+    if damping < 1:
+        run = fixed_point(step, teleport, damping, tolerance, max_iterations)
+    else:
+        run = settle(_repeated(step, teleport), remaining_error(), tolerance, max_iterations)
     return PageRanks(run.scores[0], run.iterations, run.residual, run.converged)
 
 
@@ -49,15 +54,29 @@ def pagerank_steps(
     dangling: Dangling = "teleport",
 ) -> Steps:
     """Yield (scores,), from `start` at every node or else from the teleport vector."""
+    teleport = distribution(personalization, links.size)
+    scores = teleport if start is None else np.full(links.size, float(start))
+    return _repeated(_step(links, damping, teleport, dangling), scores)
+
+
+def _repeated(step: Callable[[Vector], Vector], scores: Vector) -> Steps:
+    while True:
+        yield (scores,)
+        scores = step(scores)
+
+
+def _step(
+    links: Links, damping: float, teleport: Vector, dangling: Dangling
+) -> Callable[[Vector], Vector]:
     check_fraction("damping", damping)
     size = links.size
-    teleport = distribution(personalization, size)
     share = reciprocal(links.out_weights())
     dead_ends = np.flatnonzero(share == 0)
     share *= damping
-    scores = teleport if start is None else np.full(size, float(start))
-    while True:
-        yield (scores,)
+    # Adding one number to every node is quicker than adding a vector.
+    landing = teleport[0] if size and np.ptp(teleport) == 0 else teleport
+
+    def step(scores: Vector) -> Vector:
         stranded = damping * scores[dead_ends]
         scores = links.sum_sources(scores * share)
         jumping = 1 - damping
@@ -68,4 +87,7 @@ def pagerank_steps(
             scores += stranded.sum() / size
         elif dangling != "drop":
             jumping += stranded.sum()
-        scores += jumping * teleport
+        scores += jumping * landing
+        return scores
+
+    return step
