@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 QUERY ?= jaguar
 
-.PHONY: demo test lint
+.PHONY: bench-graphs bench-cluster demo test lint
 
 demo: $(VENV)/.installed
 	$(BIN)/hitsearch query "$(QUERY)"
@@ -16,6 +16,15 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Real graph files to time as well, after the seeded one.
+GRAPHS ?= $(wildcard ../shared/graphs/regulon-old-dialect.nwb)
+
+bench-graphs: $(VENV)/.installed-bench
+	$(BIN)/python benchmarks/graphs.py $(GRAPHS)
+
+bench-cluster: $(VENV)/.installed-bench
+	$(BIN)/python benchmarks/cluster.py
+
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --disable-pip-version-check -e .
@@ -23,4 +32,8 @@ $(VENV)/.installed: pyproject.toml
 
 $(VENV)/.installed-dev: $(VENV)/.installed
 	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[dev]'
+	touch $@
+
+$(VENV)/.installed-bench: $(VENV)/.installed
+	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[bench,cluster]'
 	touch $@

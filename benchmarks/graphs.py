@@ -1,0 +1,166 @@
+"""Time `hitsearch rank` and raw mode beside the peers, each as a whole process.
+
+Exits with 1 if any answer is wrong. A missed speed target is printed, and is not a failure.
+"""
+
+import argparse
+import re
+import sys
+import tempfile
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+from graph_peers import PEERS
+from graph_workload import HITSEARCH, Run, csv_scores, edge_lines, measure, skewed_edges
+from scipy import sparse
+
+NODES, EDGES = 999_999, 10_000_000
+ACCURACY = 1e-8
+TARGETS = {"hits": 2.5, "pagerank": 2.0}
+PAGERANK_ONLY = ("networkit", "scikit-network default")
+# Timed, so that the ratio is not flattered, though it answers a slightly different question.
+UNCHECKED = "scikit-network default"
+OURS = ("rank", "rank, all scores as CSV", "raw mode")
+
+
+def hits_steps(matrix):
+    hub = np.ones(matrix.shape[0])
+    while True:
+        authority = matrix.T @ hub
+        hub = matrix @ authority
+        authority, hub = authority / np.linalg.norm(authority), hub / np.linalg.norm(hub)
+        yield np.array([authority, hub])
+
+
+def pagerank_steps(matrix):
+    """The series 1 + dP + (dP)² + ..., which scaled to sum 1 is PageRank."""
+    share = 0.85 / np.maximum(matrix.sum(axis=1), 1)
+    total = np.ones(matrix.shape[0])
+    while True:
+        total = 1 + matrix.T @ (total * share)
+        yield np.array([total / total.sum()])
+
+
+def error(found, expected):
+    return np.abs(found - expected).sum(axis=1).max()
+
+
+def reference(algorithm, matrix):
+    """Return the limit by plain SciPy iteration, and how many steps come within ACCURACY of it."""
+    steps = hits_steps if algorithm == "hits" else pagerank_steps
+    limit = 0
+    for scores in steps(matrix):
+        moved, limit = error(scores, limit), scores
+        if moved < 1e-11:
+            break
+    return limit, next(n for n, s in enumerate(steps(matrix), 1) if error(s, limit) < ACCURACY)
+
+
+def raw_error(algorithm, matrix, output):
+    """Return raw mode's worst difference from the same number of plain steps."""
+    first, rest = output.read_text().split("\n", 1)
+    found = np.array(re.findall(r"\d\.\d{7}", rest), float).reshape(matrix.shape[0], -1).T
+    size, steps = matrix.shape[0], hits_steps(matrix)
+    expected, out = np.full(size, 1 / size), np.maximum(matrix.sum(axis=1), 1)
+    for _ in range(int(first.split(":")[1])):
+        if algorithm == "hits":
+            expected = next(steps)
+        else:
+            expected = 0.15 / size + 0.85 * (matrix.T @ (expected / out))
+    return np.abs(found - expected).max()
+
+
+def compare(algorithm: str, matrix, path: Path, repeats: int) -> bool:
+    """Print one table, and return whether every answer was right."""
+    limit, steps = reference(algorithm, matrix)
+    rank = [*HITSEARCH, "rank", path, "--algorithm", algorithm]
+    raw = [*HITSEARCH, algorithm, 0, -1, path]
+    commands = dict(zip(OURS, [rank, [*rank, "--format", "csv"], raw], strict=True))
+    peers = [peer for peer in PEERS if algorithm == "pagerank" or peer not in PAGERANK_ONLY]
+    script = Path(__file__).with_name("graph_peers.py")
+    for peer in peers:
+        saved = path.with_name(f"{peer}.npy")
+        commands[peer] = [sys.executable, script, peer, algorithm, path, saved, steps]
+
+    runs: dict[str, list[Run]] = {name: [] for name in commands}
+
+    def is_far_behind(peer: str) -> bool:
+        return runs[peer][0].seconds > 1.5 * min(runs[other][0].seconds for other in peers)
+
+    for turn in range(repeats):
+        for name, command in commands.items():
+            # A peer far behind the fastest is timed once, to keep the benchmark short.
+            if turn and name in peers and is_far_behind(name):
+                continue
+            runs[name].append(measure(command, path.with_name(f"{name}.out")))
+
+    outputs = [path.with_name(f"{name}.out") for name in OURS]
+    ours = csv_scores(outputs[1])
+    errors = dict.fromkeys(OURS[:2], error(ours, limit))
+    errors[OURS[2]] = raw_error(algorithm, matrix, outputs[2])
+    for peer in peers:
+        found = np.abs(np.load(path.with_name(f"{peer}.npy")))
+        scale = np.linalg.norm(found, 2 if algorithm == "hits" else 1, axis=1, keepdims=True)
+        errors[peer] = error(found / scale, limit)
+    # Raw mode prints 7 decimals, and the table only the best nodes.
+    right = {name: errors[name] < (1e-7 if name == OURS[2] else ACCURACY) for name in commands}
+    right.pop(UNCHECKED, None)
+    right["rank"] &= all(f"{scores.max():.7f}" in outputs[0].read_text() for scores in ours)
+
+    seconds = {name: median(run.seconds for run in runs[name]) for name in commands}
+    fastest = min(seconds[peer] for peer in peers)
+    solver = runs["rank"][0].notes.splitlines()[-1]
+    verdicts = {True: "", False: "  WRONG", None: "  not checked"}
+    print(f"\n{solver}" + f"; plain iteration needs {steps}" * (algorithm == "hits"))
+    print(f"{'':24}{'runs':>5}{'seconds':>9}{'MB':>7}{'error':>9}{'speed':>8}")
+    for name in commands:
+        print(
+            f"{name:24}{len(runs[name]):5}{seconds[name]:9.2f}"
+            f"{max(run.megabytes for run in runs[name]):7.0f}{errors[name]:9.0e}"
+            f"{fastest / seconds[name]:7.2f}x{verdicts[right.get(name)]}"
+        )
+    return all(right.values())
+
+
+def write_counted(path: Path, size: int, sources, targets):
+    with path.open("w") as file:
+        file.write(f"{size} {len(sources)}\n")
+        file.writelines(edge_lines(sources, targets))
+    return sparse.csr_array((np.ones(len(sources)), (sources, targets)), shape=(size, size))
+
+
+def real_edges(path: Path):
+    from hitsearch.graph.formats import read_graph
+
+    graph = read_graph(path).as_directed()
+    return graph.size, *np.unique([graph.sources, graph.targets], axis=1)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("real", nargs="*", type=Path, help="graph files to time as well")
+    parser.add_argument("--algorithm", choices=TARGETS, help="time only this one")
+    parser.add_argument("--repeats", type=int, default=5)
+    options = parser.parse_args()
+    graphs = {"seeded graph": (NODES, *skewed_edges(NODES, EDGES))}
+    graphs |= {path.name: real_edges(path) for path in options.real}
+    print("Speed is the fastest peer's median time over the row's. Targets on the seeded graph:")
+    print(
+        "rank {hits}x for HITS and {pagerank}x for PageRank in 600 MB; raw mode 1x".format(
+            **TARGETS
+        )
+    )
+    right = True
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "graph.txt")
+        for name, graph in graphs.items():
+            matrix = write_counted(path, *graph)
+            print(f"\n== {name}: {matrix.shape[0]:,} nodes, {matrix.nnz:,} edges")
+            for algorithm in [options.algorithm] if options.algorithm else TARGETS:
+                right &= compare(algorithm, matrix, path, options.repeats)
+    sys.exit(0 if right else "an answer was wrong")
+
+
+if __name__ == "__main__":
+    main()
