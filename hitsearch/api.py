@@ -25,6 +25,7 @@ from hitsearch.search.options import (
 from hitsearch.search.results import Results
 from hitsearch.search.session import Session
 from hitsearch.store import pages
+from hitsearch.store.memo import Memo
 from hitsearch.store.stats import Stats, read_stats
 from hitsearch.store.writer import Writer
 from hitsearch.text import spelling, syntax
@@ -32,6 +33,8 @@ from hitsearch.text.engine import load_engine
 
 if TYPE_CHECKING:
     from hitsearch.search.evaluation import Measures
+    from hitsearch.search.report import Report
+    from hitsearch.store.neighbours import Neighbours
 
 
 class Store:
@@ -43,6 +46,7 @@ class Store:
 
     def __init__(self, path: StrPath, *, create: bool = True) -> None:
         self._session = Session(Path(path), create=create)
+        self._memo = Memo()
 
     def __enter__(self) -> Self:
         return self
@@ -139,9 +143,24 @@ class Store:
                 return replace(page, links=tuple(pages.links_of(db, stored_id)))
         return None
 
+    def neighbours(self, url: str) -> "Neighbours":
+        """Return the pages that link to a stored page, and the URLs that it links to."""
+        from hitsearch.search.similar import find_page
+        from hitsearch.store.neighbours import read_neighbours
+
+        with self._session.reading() as db:
+            return read_neighbours(db, find_page(db, url))
+
     def stats(self) -> Stats:
         with self._session.reading() as db:
-            return read_stats(db)
+            return self._memo.call(read_stats, db)
+
+    def report(self, *, start: str | None = None, classic: bool = False) -> "Report":
+        """Describe the whole store's links. The arguments are those of `hitsearch report`."""
+        from hitsearch.search.report import build_report
+
+        with self._session.reading() as db:
+            return self._memo.call(build_report, db, start, classic)
 
     def export(
         self,

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from hitsearch import __version__
-from hitsearch.cli import exporting, graphs, indexing, raw, searching
+from hitsearch.cli import exporting, graphs, indexing, raw, reporting, searching, serving
 from hitsearch.cli.output import NoteHandler
 from hitsearch.errors import HitsearchError
 from hitsearch.safe import terminal_text
@@ -45,8 +45,8 @@ def cli() -> None:
 
 
 for command in (
-    *(indexing.index, indexing.remove, indexing.stats, exporting.export),
-    *(searching.query, searching.similar, searching.evaluate),
+    *(indexing.index, indexing.remove, indexing.stats, reporting.report, exporting.export),
+    *(searching.query, searching.similar, searching.evaluate, serving.serve),
     *(graphs.rank, graphs.convert, raw.hits, raw.pagerank, raw.pgrk),
 ):
     cli.add_command(command)

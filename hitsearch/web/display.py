@@ -1,0 +1,60 @@
+"""Small helpers for the templates. They return plain text, which the templates escape."""
+
+from collections.abc import Iterator
+from urllib.parse import unquote, urlencode
+
+from flask import request
+
+from hitsearch.safe import terminal_text
+from hitsearch.search.results import Result
+
+
+def address(path: str = "", **parameters: object) -> str:
+    """Return a link within this site. It is relative, so a proxy may serve us under any path."""
+    to_root = "../" * (request.path.count("/") - 1) or "./"
+    given = {name: value for name, value in parameters.items() if value is not None}
+    return to_root + path + (f"?{urlencode(given, safe=':/')}" if given else "")
+
+
+def is_live(url: str) -> bool:
+    """Tell whether a browser can follow a link from here to a normalised URL.
+
+    >>> [is_live(url) for url in ("https://example.org/", "https://a.example:81/", "file:///a")]
+    [True, False, False]
+    """
+    if not url.startswith(("http://", "https://")):
+        return False
+    return not url.split("/")[2].partition(":")[0].rstrip(".").endswith(".example")
+
+
+def destination(url: str) -> str:
+    """Return where a stored page opens: on its own site if possible, or else in the page view."""
+    return url if is_live(url) else address("page", url=url)
+
+
+def readable(url: str) -> str:
+    """Return a URL as people read it, without characters that could reorder it.
+
+    >>> readable("https://example.org/caf%C3%A9/")
+    'example.org/café'
+    """
+    short = url.removeprefix("https://").removeprefix("http://").removesuffix("/")
+    return terminal_text(unquote(short))
+
+
+def snippet_pieces(result: Result) -> Iterator[tuple[str, str]]:
+    """Yield each stretch of a snippet's plain text with the match that follows it."""
+    done = 0
+    for start, end in result.highlights:
+        yield result.snippet[done:start], result.snippet[max(start, done) : end]
+        done = max(end, done)
+    yield result.snippet[done:], ""
+
+
+def figure(score: float) -> str:
+    """Round a score, keeping enough digits to tell small ones apart.
+
+    >>> figure(2.2391), figure(0.00123), figure(1e-9)
+    ('2.24', '0.0012', '0.00')
+    """
+    return f"{score:.4f}" if 0.00005 <= score < 0.1 else f"{score:.2f}"
