@@ -87,6 +87,7 @@ class Store:
             _choose_engine(writer, engine)
             for path in paths:
                 sources.load_path(writer, Path(path), base_url, selectors, tally, progress)
+        tally.note_unmatched()
         return tally.changes()
 
     def remove(self, url: str, *, prefix: bool = False) -> int:

@@ -1,6 +1,5 @@
 """Pages from HTML files on disk."""
 
-import hashlib
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -8,13 +7,11 @@ from urllib.parse import quote
 
 from hitsearch import urls
 from hitsearch.ingest.encoding import decode_html
-from hitsearch.ingest.html import Selectors, extract
+from hitsearch.ingest.html import Selectors, extract, fingerprint
 from hitsearch.ingest.records import Alias, Found, Record, Skipped, Unchanged, with_page_urls
 
 HTML_SUFFIXES = (".html", ".htm", ".xhtml", ".shtml")
 MAX_FILE_BYTES = 32 << 20
-# Raise this when extraction changes, so that unchanged files are parsed again.
-_EXTRACTION_VERSION = 1
 # The punctuation that a browser leaves as it is in a link's path.
 _UNESCAPED = "/!$&'()*+,;=:@[]"
 
@@ -65,10 +62,8 @@ def read_file(
         body = path.read_bytes()
     except OSError as error:
         return Skipped(f"cannot be read ({error.strerror})", str(path), failed=True)
-    source = html_source(path)
-    settings = repr((_EXTRACTION_VERSION, selectors.content, selectors.ignore))
-    fingerprint = hashlib.sha256(settings.encode() + body).hexdigest()[:24]
-    if held.get(url) == (source, fingerprint):
+    source, stamp = html_source(path), fingerprint(body, selectors)
+    if held.get(url) == (source, stamp):
         return Unchanged(url)
     html = decode_html(body)
     if not html.strip():
@@ -78,7 +73,7 @@ def read_file(
     extracted = extract(html, url, selectors)
     if extracted.redirect and urls.page_url(extracted.redirect) != url:
         return Alias(url, urls.page_url(extracted.redirect), source)
-    return Found(with_page_urls(extracted.page), source, fingerprint)
+    return Found(with_page_urls(extracted.page), source, stamp, extracted.unmatched)
 
 
 def other_names(path: Path, root: Path, base_url: str | None, url: str) -> Iterator[Alias]:

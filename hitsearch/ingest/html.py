@@ -1,5 +1,6 @@
 """Extract a page's title, headings, main text and links from HTML."""
 
+import hashlib
 import re
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,6 +14,8 @@ from hitsearch.pages import Link, Page
 
 MAX_ANCHOR_CHARACTERS = 200
 MAX_HEADING_CHARACTERS = 300
+# Raise this when extraction changes, so that unchanged input is parsed again.
+_EXTRACTION_VERSION = 1
 
 # A form feed is white space to the parser, so one put before each block tag leaves the tree as it
 # was and shows where blocks end. That is several times faster than walking the tree in Python.
@@ -62,8 +65,14 @@ class Extracted:
     #: Where <meta http-equiv="refresh"> sends the reader, if that is all the page is for.
     redirect: str | None
     needs_javascript: bool
-    #: False when a content selector was given and matched nothing.
-    content_found: bool
+    #: The names of the selectors that were given and matched nothing.
+    unmatched: tuple[str, ...]
+
+
+def fingerprint(body: bytes, selectors: Selectors) -> str:
+    """Return a value that changes whenever extracting these bytes could give another page."""
+    settings = repr((_EXTRACTION_VERSION, selectors.content, selectors.ignore))
+    return hashlib.sha256(settings.encode() + body).hexdigest()[:24]
 
 
 def extract(html: str, url: str, selectors: Selectors | None = None) -> Extracted:
@@ -81,8 +90,9 @@ def extract(html: str, url: str, selectors: Selectors | None = None) -> Extracte
     chosen = _outermost(tree.css(selectors.content)) if selectors.content else []
     regions = chosen or [main_content(body)]
     dropped = [] if chosen else navigation_blocks(regions[0])
-    if selectors.ignore:
-        dropped += body.css(selectors.ignore)
+    ignored = body.css(selectors.ignore) if selectors.ignore else []
+    dropped += ignored
+    matches = (("content", selectors.content, chosen), ("ignore", selectors.ignore, ignored))
     links = _links(body, regions, dropped, url, base, "nofollow" in robots or "none" in robots)
     canonical = _attribute(tree, "link[rel~=canonical i][href]", "href")
     redirect = _refresh_target(tree, base)
@@ -100,7 +110,7 @@ def extract(html: str, url: str, selectors: Selectors | None = None) -> Extracte
         canonical=urls.resolve(canonical, base) if canonical else None,
         redirect=redirect if is_redirect else None,
         needs_javascript=has_scripts and len(text) < _MAX_SHELL_CHARACTERS and len(links) < 3,
-        content_found=bool(chosen) or not selectors.content,
+        unmatched=tuple(name for name, selector, nodes in matches if selector and not nodes),
     )
 
 
@@ -154,7 +164,8 @@ def _robots(tree: LexborHTMLParser) -> frozenset[str]:
         for meta in tree.tags("meta")
         if (meta.attributes.get("name") or "").lower() in ("robots", "hitsearch")
     ]
-    return frozenset(" ".join(metas).lower().replace(",", " ").split())
+    # The "none" of "max-image-preview: none" is a value, not a directive.
+    return frozenset(re.sub(r":\s+", ":", " ".join(metas)).lower().replace(",", " ").split())
 
 
 def _refresh_target(tree: LexborHTMLParser, base: str) -> str | None:

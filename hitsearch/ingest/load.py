@@ -1,5 +1,6 @@
 """Bring a source's records into the store, changing only what differs."""
 
+import logging
 import time
 from collections import Counter
 from collections.abc import Iterable
@@ -8,6 +9,8 @@ from dataclasses import dataclass, field
 from hitsearch.ingest.records import Alias, Found, Record, Skipped, Unchanged
 from hitsearch.progress import Progress
 from hitsearch.store.writer import Writer
+
+log = logging.getLogger(__name__)
 
 # How much work a killed run can lose.
 _COMMIT_SECONDS = 1.0
@@ -42,6 +45,28 @@ class Tally:
 
     pages: Counter[str] = field(default_factory=Counter)
     _skips: dict[str, Skip] = field(default_factory=dict)
+    _parsed: int = 0
+    _unmatched: dict[str, tuple[int, str]] = field(default_factory=dict)
+
+    def parsed(self, url: str, unmatched: Iterable[str]) -> None:
+        """Count a page, and the selectors that matched nothing in it."""
+        self._parsed += 1
+        for name in unmatched:
+            count, example = self._unmatched.get(name, (0, url))
+            self._unmatched[name] = count + 1, example
+
+    def note_unmatched(self) -> None:
+        if "content" in self._unmatched:
+            count, example = self._unmatched["content"]
+            log.warning(
+                "--content matched nothing in %s of the pages read, such as %s; "
+                "their main text was used instead.",
+                f"{count:,}" if count < self._parsed else "any",
+                example,
+            )
+        # Few elements are on every page, so only a selector that never matches is suspect.
+        if "ignore" in self._unmatched and self._unmatched["ignore"][0] == self._parsed:
+            log.warning("--ignore matched nothing in any of the pages read.")
 
     def skip(self, skipped: Skipped) -> None:
         first = self._skips.get(skipped.reason)
@@ -81,7 +106,8 @@ def load(
             continue
         seen.add(url)
         match record:
-            case Found(page, source, fingerprint):
+            case Found(page, source, fingerprint, unmatched):
+                tally.parsed(url, unmatched)
                 tally.pages[writer.put_page(page, source, fingerprint)] += 1
             case Alias(_, target, source):
                 tally.pages["removed"] += writer.put_alias(url, target, source)

@@ -18,6 +18,8 @@ class Found:
     page: Page
     source: str
     fingerprint: str = ""
+    #: The names of the selectors that matched nothing in it.
+    unmatched: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
