@@ -62,6 +62,23 @@ def find_page(db: Connection, url: str) -> int | None:
     return None if found is None else next(iter(page_urls(db, [follow_aliases(db, found)])), None)
 
 
+def alias_target(db: Connection, url: str) -> str | None:
+    """Return the URL that an alias points at directly."""
+    row = db.execute(
+        "SELECT url FROM urls WHERE id ="
+        " (SELECT target FROM aliases JOIN urls USING (id) WHERE url = ?)",
+        (url,),
+    ).fetchone()
+    return row[0] if row else None
+
+
+def provenance(db: Connection, url: str) -> tuple[str, str] | None:
+    """Return the source and fingerprint of the page stored under exactly this URL."""
+    query = "SELECT source, fingerprint FROM pages JOIN urls USING (id) WHERE url = ?"
+    row = db.execute(query, (url,)).fetchone()
+    return (row[0], row[1]) if row else None
+
+
 def page_count(db: Connection) -> int:
     return int(db.execute("SELECT count(*) FROM pages").fetchone()[0])
 

@@ -76,6 +76,7 @@ CREATE TABLE crawls (
 --   gone     the server answered 404 or 410
 --   failed   any other error, or no answer; a page stored earlier is kept
 --   skipped  passed over by a rule or a limit
+-- A URL met as a sitemap has #sitemap after it in `urls`, since it may be linked as a page too.
 CREATE TABLE frontier (
     id INTEGER PRIMARY KEY REFERENCES urls,
     seed INTEGER NOT NULL,            -- given by the user, or where such a URL redirects
