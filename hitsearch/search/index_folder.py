@@ -99,7 +99,8 @@ def _write(
 
     def documents() -> Iterator[tuple[int, Fields]]:
         for done, (page_id, page) in enumerate(pages.read_pages(db, ids), 1):
-            yield page_id, analyser.fields(page, links.anchors_of(db, page_id))
+            inward, outward = links.anchors_of(db, page_id), links.anchors_on(db, page_id)
+            yield page_id, analyser.fields(page, inward, outward)
             progress("Indexing text", done, len(ids))
 
     load_engine(stamp.engine).write_index(engine_folder(folder, stamp), stale, documents())

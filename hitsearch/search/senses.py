@@ -16,7 +16,8 @@ from hitsearch.search.topic import Topic, ordered
 from hitsearch.store import pages
 from hitsearch.text import scoring, tokens
 
-AUTHORITIES, HUBS, WORDS = 5, 3, 5
+_AUTHORITIES, _HUBS, _WORDS = 5, 3, 5
+_DESCRIBED_PAGES = 12
 _OPENING_CHARACTERS = 1500
 _CANDIDATE_WORDS = 60
 _DESCRIPTIVE = re.compile(r"[^\W\d_]{3,}")
@@ -35,13 +36,17 @@ def find_senses(view: View, topic: Topic, ranking: Ranking, count: int) -> list[
         return {page: float(scores[page]) for page in ordered(topic, scores, scores > 0)[:limit]}
 
     groups = [
-        (leaders, best(hub, HUBS))
+        (leaders, best(hub, _HUBS))
         for authority, hub in communities(_matrix(ranking), count)
-        if (leaders := best(authority, AUTHORITIES))
+        if (leaders := best(authority, _DESCRIBED_PAGES))
     ]
     texts = [_word_counts(view, topic, [*leaders, *hubs]) for leaders, hubs in groups]
     return [
-        Sense(_telling_words(view, topic, own, [t for t in texts if t is not own]), leaders, hubs)
+        Sense(
+            _telling_words(view, topic, own, [text for text in texts if text is not own]),
+            dict(islice(leaders.items(), _AUTHORITIES)),
+            hubs,
+        )
         for (leaders, hubs), own in zip(groups, texts, strict=True)
     ]
 
@@ -49,8 +54,11 @@ def find_senses(view: View, topic: Topic, ranking: Ranking, count: int) -> list[
 def _matrix(ranking: Ranking) -> sparse.csr_array:
     if ranking.classic:
         return ranking.matrix
-    # There is no restart here, so relevant hubs keep the vectors on the topic.
-    links = sparse.diags_array(np.sqrt(RELEVANCE_FLOOR + ranking.relevance)) @ ranking.matrix
+    # There is no restart here, so only the weights keep the vectors on the topic, and away from
+    # site maps.
+    fit = sparse.diags_array(np.sqrt(RELEVANCE_FLOOR**2 + ranking.topicality))
+    focus = sparse.diags_array((ranking.graph.out_links + 1) ** -0.5)
+    links = focus @ fit @ ranking.matrix @ fit
     # Evening out the degrees stops the largest camp from taking every vector.
     rows, columns = links.sum(axis=1), links.sum(axis=0)
     left, right = (sparse.diags_array((s + s.mean() + 1e-12) ** -0.5) for s in (rows, columns))
@@ -69,12 +77,18 @@ def _word_counts(view: View, topic: Topic, members: list[int]) -> Counter[str]:
 def _telling_words(
     view: View, topic: Topic, own: Counter[str], others: list[Counter[str]]
 ) -> tuple[str, ...]:
-    lead = {word: own[word] - max((other[word] for other in others), default=0) for word in own}
-    candidates = sorted(lead, key=lambda word: (-lead[word], word))[:_CANDIDATE_WORDS]
-    stem = dict(zip(candidates, tokens.stems(candidates), strict=True))
-    worth = {word: lead[word] * scoring.term_idf(stem[word], view.index) for word in candidates}
-    chosen: dict[str, str] = {}
-    for word in sorted(candidates, key=lambda word: -worth[word]):
-        if worth[word] > 0 and stem[word] not in topic.idfs:
-            chosen.setdefault(stem[word], word)
-    return tuple(islice(chosen.values(), WORDS))
+    """Return words that are common in one sense, scarce in the others, and rare in the store."""
+    lead: Counter[str] = Counter()
+    spelling: dict[str, str] = {}
+    commonest_first = sorted(own, key=lambda word: (-own[word], word))
+    for word, stem in zip(commonest_first, tokens.stems(commonest_first), strict=True):
+        if stem not in topic.idfs:
+            lead[stem] += own[word] - max((other[word] for other in others), default=0)
+            spelling.setdefault(stem, word)
+    worth = Counter(
+        {
+            stem: pages_ahead * scoring.term_idf(stem, view.index)
+            for stem, pages_ahead in (+lead).most_common(_CANDIDATE_WORDS)
+        }
+    )
+    return tuple(spelling[stem] for stem, _ in worth.most_common(_WORDS))

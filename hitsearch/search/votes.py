@@ -14,8 +14,8 @@ from hitsearch.store.database import Connection
 
 # With fewer hosts linking out to others, there is no independent opinion to prefer.
 MANY_HOSTS = 3
-# What a site's links to itself are worth beside other hosts' links.
-SAME_HOST_DISCOUNT = 0.25
+# What a link is worth when its maker gains by it: within a site, or in exchange for one back.
+SELF_INTEREST_DISCOUNT = 0.25
 # In a smaller store, most pages may well choose to link to the same one.
 _TEMPLATES_FROM_PAGES = 50
 
@@ -24,8 +24,8 @@ _TEMPLATES_FROM_PAGES = 50
 class Votes:
     #: From 0 to 1, for each link of the subgraph.
     weights: Vector
-    #: The share of the weight that passes between hosts; 0 for a single site.
-    independence: float = 0.0
+    #: Marks the one-way links between hosts, when there are enough hosts to form an opinion.
+    independent: Mask | None = None
 
 
 def classic_votes(graph: Subgraph, same_host: SameHost) -> Votes:
@@ -52,8 +52,16 @@ def weighted_votes(db: Connection, graph: Subgraph, same_host: SameHost) -> Vote
     weights = voting.astype(np.float64)
     weights[shared] = 1 / np.maximum(from_host, to_host)
     if discounted or same_host == "drop":
-        weights[internal] *= SAME_HOST_DISCOUNT if discounted else 0
-    return Votes(weights, float(weights[~internal].sum() / weights.sum()) if is_web else 0.0)
+        weights[internal] *= SELF_INTEREST_DISCOUNT if discounted else 0
+    if not is_web:
+        return Votes(weights)
+    external = np.flatnonzero(voting & ~internal)
+    sources, targets = graph.sources[external], graph.targets[external]
+    exchanged = np.isin(sources * graph.size + targets, targets * graph.size + sources)
+    weights[external[exchanged]] *= SELF_INTEREST_DISCOUNT
+    independent = voting & ~internal
+    independent[external[exchanged]] = False
+    return Votes(weights, independent)
 
 
 def host_numbers(graph: Subgraph) -> Ints:

@@ -52,6 +52,11 @@ def anchors_of(db: Connection, target: int) -> list[tuple[str, int]]:
     ).fetchall()
 
 
+def anchors_on(db: Connection, source: int) -> list[str]:
+    rows = db.execute("SELECT anchor FROM links WHERE source = ? AND anchor != ''", (source,))
+    return [anchor for (anchor,) in rows]
+
+
 def anchors_between(db: Connection, source: int, target: int) -> list[str]:
     """Return the texts of one page's links to another, those of voting links first."""
     rows = db.execute(

@@ -126,6 +126,7 @@ class Writer:
             "INSERT INTO links VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
             [(page_id, position, *row) for position, row in enumerate(rows)],
         )
+        self._touched.add(page_id)
         self._touched.update(target for target, _ in _anchors(stored) ^ _anchors(rows))
         return True
 

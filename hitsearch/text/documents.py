@@ -18,7 +18,8 @@ _SECTION_NUMBER = re.compile(
     r"(?:[A-Z][a-z]+ )?(?:[A-Z]|[IVX]+|\d+)(?:\.\d+)*\.\s+|\d+(?:\.\d+)*\s+(?=\D)"
 )
 _TITLE_SEPARATOR = re.compile(r"\s[-—–|·]\s|: ")
-_DOTTED_NAME = re.compile(r"\w[\w.]*\w|\w")
+_DOTTED_NAME = re.compile(r"\w+(?:\.\w+)*")
+_LOOKS_LIKE_CODE = re.compile(r"[._]|.[A-Z]")
 _SHORT_LINE = re.compile(rf"^[^\n(]{{1,{_MAX_NAME_CHARACTERS}}}(?=\(|$)", re.MULTILINE)
 _EXTENSION = re.compile(r"\.\w{2,5}$")
 
@@ -71,14 +72,22 @@ class Analyser:
         self._own_names = _Memo(lambda line: self._name(own_name, line))
         self._anchor_names = _Memo(lambda line: self._name(anchor_name, line))
 
-    def fields(self, page: Page, anchors: Sequence[tuple[str, int]]) -> Fields:
-        """`anchors` holds the texts of links to the page, and how many pages use each."""
+    def fields(
+        self, page: Page, anchors: Sequence[tuple[str, int]], outward: Sequence[str]
+    ) -> Fields:
+        """Analyse a page.
+
+        `anchors` holds the texts of links to it, with how many pages use each, and `outward` the
+        texts of its own links.
+        """
         # Each doubling of the pages that use a text counts once more, so templates cannot shout.
         repeated = [anchor for anchor, pages in anchors for _ in range(pages.bit_length())]
         path = _EXTENSION.sub("", unquote(page.url.split("/", 3)[3]))
         # A file's folders above the site are no part of its name.
         path = "/".join(path.split("/")[-2:]) if page.url.startswith("file:") else path
         labels = [label.partition("(")[0] for label in (page.title, *page.headings)]
+        names = self._names(page, labels, outward)
+        names.update(self._anchor_names[anchor] for anchor, _ in anchors)
         return {
             "title": self._terms(page.title),
             "headings": self._separate_terms(page.headings),
@@ -86,7 +95,7 @@ class Analyser:
             "body": self._terms(page.text),
             "anchors": self._separate_terms(repeated),
             "address": self._separate_terms([path, *page.fragments]),
-            "names": " ".join(sorted(self._names(page, labels, [text for text, _ in anchors]))),
+            "names": " ".join(sorted(names - {""})),
         }
 
     def _chunk_words(self, chunk: str) -> str:
@@ -110,27 +119,34 @@ class Analyser:
         stems = self._words.join(bare.split()).split()
         return term(stems) if stems and len(bare) <= _MAX_NAME_CHARACTERS else ""
 
-    def _names(self, page: Page, labels: list[str], anchors: list[str]) -> set[str]:
+    def _names(self, page: Page, labels: list[str], outward: Sequence[str]) -> set[str]:
         short_title = _TITLE_SEPARATOR.split(page.title, maxsplit=1)[0]
-        lines = [short_title, *labels, *_SHORT_LINE.findall(page.text)]
-        names = {
-            *map(self._own_names.__getitem__, lines),
-            *map(self._anchor_names.__getitem__, anchors),
-            *map(site_name, _sites(page.url)),
-        }
-        for label in (*labels[1:], *page.fragments):
+        # A line that is only a link, as in a table of contents, names another page.
+        pointers = {anchor.partition("(")[0] for anchor in outward}
+        lines = {short_title, *labels} | (set(_SHORT_LINE.findall(page.text)) - pointers)
+        names = {*map(self._own_names.__getitem__, lines), *map(site_name, _sites(page.url))}
+        for label in (*page.headings, *page.fragments):
             names.update(map(defined_name, _identifiers(label)))
-        return names - {""}
+        return names
 
 
 def _identifiers(label: str) -> list[str]:
-    """Return the last name in a label, with and without each qualifier.
+    """Return the name that a heading or fragment defines, with and without each qualifier.
 
-    >>> _identifiers("class os.path.Name")
-    ['os.path.Name', 'path.Name', 'Name']
+    >>> _identifiers("class os.path.Name"), _identifiers("int peek(n)"), _identifiers("The end")
+    (['os.path.Name', 'path.Name', 'Name'], ['peek'], [])
     """
-    found = _DOTTED_NAME.findall(tokens.without_invisibles(label))
-    parts = found[-1][-tokens.MAX_WORD_CHARACTERS :].split(".") if found else []
+    before, bracket, _ = tokens.without_invisibles(label).partition("(")
+    lead = before.rstrip(" .:;#¶")
+    name = _DOTTED_NAME.match(lead[::-1])
+    if name is None:
+        return []
+    identifier, lead = name[0][::-1], lead[: -name.end()]
+    is_call = bracket and not before.endswith(" ")
+    ends_a_phrase = lead[-1:] in (" ", "-") and lead[-2:-1].isalpha()
+    if ends_a_phrase and not is_call and not _LOOKS_LIKE_CODE.search(identifier):
+        return []
+    parts = identifier[-tokens.MAX_WORD_CHARACTERS :].split(".")
     return [".".join(parts[start:]) for start in range(len(parts))]
 
 

@@ -14,19 +14,19 @@ from hitsearch.text.syntax import Filter, Query
 FIELD_WEIGHTS = {"body": 1.0, "title": 0.5, "headings": 0.1, "anchors": 0.4, "address": 0.5}
 # A title or heading word in the very form that was typed: "updating", not "update".
 SPELLED_WEIGHT = 0.5
-# An identifier found whole, on top of its parts.
-COMPOUND_SHARE = 0.5
-# Two query words side by side. In long text that is often chance; in a label it seldom is.
-PAIR_WEIGHTS = {"body": 0.25, "title": 0.4, "anchors": 0.4, "address": 0.5}
+# Words found together, as a whole identifier or side by side, add this share to what they score
+# apart.
+TOGETHER_SHARE = 0.4
 
 # Bonuses are in units of the query's summed idf, about what one mention of each word scores.
+# This one is for having every word, and again for having every identifier whole.
 ALL_WORDS_BONUS = 1.0
 # Another page calls this one by exactly these words, which is hard to do by accident.
 ANCHOR_NAME_BONUS = 3.0
 # The title, a heading, or a line such as a table cell consists of exactly these words.
-OWN_NAME_BONUS = 1.5
-# A heading or fragment ends with the query, letter for letter, as a definition does.
-DEFINITION_BONUS = 2.0
+OWN_NAME_BONUS = 2.0
+# A heading or fragment defines the query as an identifier, letter for letter.
+DEFINITION_BONUS = 3.0
 
 _OWN_FIELDS = ("title", "headings", "body")
 # The address helps to order pages, but does not make a page a hit.
@@ -68,7 +68,7 @@ def make_plan(query: Query, idfs: dict[str, float]) -> Plan | None:
 
 def _units(text: str) -> list[str]:
     """Return the terms that stand for the query's words. In unspaced scripts those are pairs."""
-    pairs = [term for term in tokens.compounds(text) if "_" not in term]
+    pairs = tokens.pairs(text)
     paired = set("".join(pairs))
     return list(dict.fromkeys([*(s for s in tokens.words(text) if s not in paired), *pairs]))
 
@@ -81,12 +81,13 @@ def _weights(
         for stem in stems:
             weights[Match(field, (stem,))] += weight * idfs[stem]
         for compound in tokens.compounds(text):
-            weights[Match(field, (compound,))] += weight * COMPOUND_SHARE * idfs[compound]
+            weights[Match(field, (compound,))] += weight * TOGETHER_SHARE * idfs[compound]
+        for pair in pairwise(stems):
+            weights[Match(field, pair)] += (
+                weight * TOGETHER_SHARE * min(map(idfs.__getitem__, pair))
+            )
     for spelling, stem in zip(tokens.spellings(text), stems, strict=True):
         weights[Match("spelled", (spelling,))] += SPELLED_WEIGHT * idfs[stem]
-    for field, weight in PAIR_WEIGHTS.items():
-        for pair in pairwise(stems):
-            weights[Match(field, pair)] += weight * min(idfs[stem] for stem in pair)
     return tuple(weights.items())
 
 
@@ -104,6 +105,8 @@ def _bonuses(
     ]
     if len(all_words) > 1:
         bonuses.append((all_words, ALL_WORDS_BONUS * unit))
+    if whole := tokens.compounds(text):
+        bonuses.append((tuple(map(_anywhere, whole)), ALL_WORDS_BONUS * unit))
     return tuple(bonuses)
 
 

@@ -22,7 +22,8 @@ _LETTER = r"(?:[^\W_]|[\u0900-\u0963\u0966-\u0dff])"
 _WORD = re.compile(rf"{_LETTER}+(?:'(?:s|t|re|ve|ll|d|m)\b)?(?:(?<=[a-z])(?:\+\+|#(?!\w)))?")
 _UNSPACED = re.compile(f"([{UNSPACED}])")
 _UNSPACED_RUN = re.compile(f"[{UNSPACED}]{{2,}}")
-_IDENTIFIER = re.compile(r"\w*_\w*")
+_IDENTIFIER_OR_VERSION = re.compile(r"\b\w*_\w*|(?<!\d)\d+(?:\.\d+)+")
+_MAY_HOLD_COMPOUND = re.compile(r"_|\d\.\d|[^\x00-\x7f]")
 _HUMP = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _MIXED_CASE = re.compile(r"[a-z][A-Z]|[A-Z]{2}[a-z]{2}")
 # Accents, Hebrew and Arabic vowel points, soft hyphens and zero-width characters.
@@ -61,18 +62,20 @@ def spellings(text: str) -> list[str]:
 
 
 def compounds(text: str) -> list[str]:
-    """Return the terms that span several words: identifiers, and pairs of unspaced characters.
+    """Return the terms that span several words: identifiers, versions and unspaced pairs.
 
-    >>> compounds("run pg_dump in 東京都")
-    ['pg_dump', '東京', '京都']
+    >>> compounds("run pg_dump 15.2 in 東京都")
+    ['pg_dump', '15.2', '東京', '京都']
     """
     folded = fold(text)
-    found = _IDENTIFIER.findall(_UNSPACED.sub(" ", folded)) if "_" in folded else []
-    found = [name[:MAX_WORD_CHARACTERS] for name in found if name.strip("_")]
-    if not folded.isascii():
-        runs = _UNSPACED_RUN.findall(folded)
-        found += [run[i : i + 2] for run in runs for i in range(len(run) - 1)]
-    return found
+    found = _IDENTIFIER_OR_VERSION.findall(_UNSPACED.sub(" ", folded))
+    return [name[:MAX_WORD_CHARACTERS] for name in found if name.strip("_")] + pairs(folded)
+
+
+def pairs(text: str) -> list[str]:
+    """Return each two neighbouring characters of the scripts that have no spaces."""
+    runs = _UNSPACED_RUN.findall(fold(text))
+    return [run[i : i + 2] for run in runs for i in range(len(run) - 1)]
 
 
 def without_invisibles(text: str) -> str:
@@ -100,7 +103,7 @@ def extras(chunk: str) -> list[str]:
     >>> extras("getName"), extras("pg_dump")
     (['get', 'name'], ['pg_dump'])
     """
-    found = compounds(chunk) if "_" in chunk or not chunk.isascii() else []
+    found = compounds(chunk) if _MAY_HOLD_COMPOUND.search(chunk) else []
     if len(chunk) <= MAX_WORD_CHARACTERS and _MIXED_CASE.search(chunk):
         for word in filter(_MIXED_CASE.search, re.findall("[A-Za-z]+", chunk)):
             found += stems([hump.lower() for hump in _HUMP.findall(word) if len(hump) > 1])
