@@ -152,7 +152,7 @@ class Ranking:
         support = np.bincount(graph.targets, given, graph.size) - support
         # A page that everyone links to, whatever their subject, is no authority on this one.
         on_topic = np.bincount(graph.targets, cast * (given > 0), graph.size)
-        support *= on_topic * reciprocal(np.bincount(graph.targets, cast, graph.size))
+        support *= on_topic / np.maximum(np.bincount(graph.targets, cast, graph.size), 1e-12)
         return np.asarray(support / max(support.max(), 1))
 
     def _neighbours(self) -> Vector:

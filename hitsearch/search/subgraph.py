@@ -1,7 +1,8 @@
 """Grow a root set into a base set, and load the links among its pages."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,41 +36,33 @@ class Subgraph:
 
 def grow(db: Connection, root: Collection[int], in_links: int | None) -> Subgraph:
     """Add every page that the root set links to, and up to `in_links` that link to each."""
-    from_root = _links_from(db, root)
-    candidates = {*root, *np.abs(from_root[1]).tolist()}
+    linked_to = _unpacked(targets for _, _, targets in links.packed_links(db, root))
+    candidates = {*root, *np.abs(linked_to).tolist()}
     for page_id in root:
         candidates.update(links.sources_of(db, page_id, in_links))
-    base = pages.page_urls(db, candidates)
-    from_rest = _links_from(db, base.keys() - root)
-    return _subgraph(base, root, *np.concatenate([from_root, from_rest], axis=1))
+    return _subgraph(db, candidates, root)
 
 
 def whole(db: Connection) -> Subgraph:
     """Load every page and link of the store."""
-    base = pages.page_urls(db, pages.page_ids(db))
-    return _subgraph(base, (), *_links_from(db, base))
+    return _subgraph(db, pages.page_ids(db), ())
 
 
-def _links_from(db: Connection, ids: Collection[int]) -> Ints:
-    """Return a row of sources and a row of targets, negative where the link carries no vote."""
-    rows = links.packed_targets(db, ids)
-    if not rows:
-        return np.zeros((2, 0), np.int64)
-    sources, counts, packed = zip(*rows, strict=True)
-    targets = np.fromstring(",".join(packed), np.int64, sep=",")
-    return np.stack([np.repeat(sources, counts), targets])
+def _unpacked(packed: Iterable[bytes]) -> NDArray[np.int32]:
+    return np.frombuffer(b"".join(packed), "<i4")
 
 
-def _subgraph(
-    base: dict[int, str], root: Collection[int], source_ids: Ints, signed_targets: Ints
-) -> Subgraph:
-    ids = np.array(sorted(base, key=base.__getitem__), np.int64)
-    size = len(ids)
+def _subgraph(db: Connection, candidates: Collection[int], root: Collection[int]) -> Subgraph:
+    rows = sorted(links.packed_links(db, candidates), key=itemgetter(0))
+    size = len(rows)
+    ids = np.array([page_id for _, page_id, _ in rows], np.int64)
+    signed_targets = _unpacked(targets for _, _, targets in rows)
+    sources = np.repeat(np.arange(size), [len(targets) // 4 for _, _, targets in rows])
     target_ids = np.abs(signed_targets)
     # Untouched zeros take no memory, so this costs little even in a large store.
-    place = np.zeros(max(ids.max(initial=0), target_ids.max(initial=0), *root, 0) + 1, np.int32)
+    place = np.zeros(max(ids.max(initial=0), target_ids.max(initial=0)) + 1, np.int32)
     place[ids] = np.arange(1, size + 1)
-    sources, targets = place[source_ids].astype(np.int64) - 1, place[target_ids] - 1
+    targets = place[target_ids] - 1
     inside = (targets >= 0) & (sources != targets)
     # The lowest bit sorts a pair's voting link before its other links.
     keys = np.sort(((sources * size + targets) * 2 + (signed_targets < 0))[inside])
@@ -79,7 +72,7 @@ def _subgraph(
     leaving = np.bincount(sources[(targets < 0) & (signed_targets > 0)], minlength=size)
     return Subgraph(
         ids,
-        [base[page_id] for page_id in ids.tolist()],
+        [url for url, _, _ in rows],
         np.isin(ids, list(root)),
         pair_sources,
         pair_targets,

@@ -1,5 +1,6 @@
 """How much each link of a subgraph counts, before relevance is considered."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,7 +67,15 @@ def weighted_votes(db: Connection, graph: Subgraph, same_host: SameHost) -> Vote
 
 def host_numbers(graph: Subgraph) -> Ints:
     numbers: dict[str, int] = {}
-    return np.array([numbers.setdefault(urls.host(url), len(numbers)) for url in graph.urls], int)
+    hosts = np.zeros(graph.size, np.int64)
+    start = 0
+    # The URLs are sorted, so each origin's pages are one run, and "0" is the character after "/".
+    while start < graph.size:
+        url = graph.urls[start]
+        end = bisect_left(graph.urls, "/".join(url.split("/", 3)[:3]) + "0", start)
+        hosts[start:end] = numbers.setdefault(urls.host(url), len(numbers))
+        start = end
+    return hosts
 
 
 def link_matrix(graph: Subgraph, weights: Vector) -> sparse.csr_array:

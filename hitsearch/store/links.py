@@ -19,17 +19,12 @@ def sources_of(db: Connection, target: int, limit: int | None) -> list[int]:
     return [source for (source,) in rows]
 
 
-def packed_targets(db: Connection, sources: Iterable[int]) -> list[tuple[int, int, str]]:
-    """Return each page, its number of links, and their targets as comma-separated numbers.
-
-    A target is negative if the link carries no vote. Text is by far the fastest way to get many
-    small numbers out of SQLite.
-    """
+def packed_links(db: Connection, ids: Iterable[int]) -> list[tuple[str, int, bytes]]:
+    """Return the URL, id and packed targets of those ids that are stored pages."""
     return db.execute(
-        "SELECT source, count(*),"
-        " group_concat(CASE WHEN nofollow OR navigation THEN -target ELSE target END)"
-        " FROM links WHERE source IN (SELECT value FROM json_each(?)) GROUP BY source",
-        (id_list(sources),),
+        "SELECT url, id, targets FROM packed_links JOIN urls USING (id)"
+        " WHERE id IN (SELECT value FROM json_each(?))",
+        (id_list(ids),),
     ).fetchall()
 
 

@@ -60,6 +60,13 @@ CREATE TABLE links (
 ) WITHOUT ROWID;
 CREATE INDEX links_by_target ON links (target, nofollow, navigation, draw);
 
+-- Each page's rows of `links` again, so that a query reads one row per page instead of one per
+-- link: little-endian 32-bit target ids, negative where the link is nofollow or navigation.
+CREATE TABLE packed_links (
+    id INTEGER PRIMARY KEY REFERENCES pages,
+    targets BLOB NOT NULL
+);
+
 -- One row per crawl. An interrupted crawl keeps its row when it is resumed.
 CREATE TABLE crawls (
     id INTEGER PRIMARY KEY,

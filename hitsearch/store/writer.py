@@ -1,6 +1,7 @@
 """Change pages, links and aliases, recording which pages the text index must revisit."""
 
 import json
+import struct
 import zlib
 from collections.abc import Iterable
 from typing import Literal
@@ -67,6 +68,8 @@ class Writer:
             )
             self._touched.add(page_id)
         relinked = self._replace_links(page_id, self._link_rows(page))
+        if relinked or stored is None:
+            self._pack(page_id)
         if stored is None:
             return "added"
         return "updated" if relinked or stored != content else "unchanged"
@@ -130,10 +133,21 @@ class Writer:
         self._touched.update(target for target, _ in _anchors(stored) ^ _anchors(rows))
         return True
 
+    def _pack(self, page_id: int) -> None:
+        rows = self.db.execute(
+            "SELECT DISTINCT CASE WHEN nofollow OR navigation THEN -target ELSE target END"
+            " FROM links WHERE source = ?",
+            (page_id,),
+        )
+        targets = [target for (target,) in rows]
+        packed = struct.pack(f"<{len(targets)}i", *targets)
+        self.db.execute("REPLACE INTO packed_links VALUES (?, ?)", (page_id, packed))
+
     def _delete_page(self, page_id: int) -> bool:
         if not self.db.execute("DELETE FROM pages WHERE id = ?", (page_id,)).rowcount:
             return False
         self._replace_links(page_id, [])
+        self.db.execute("DELETE FROM packed_links WHERE id = ?", (page_id,))
         self._touched.add(page_id)
         return True
 
@@ -158,12 +172,12 @@ class Writer:
         if after == before:
             return
         self._targets.clear()
-        moved = self.db.execute(
-            "UPDATE links SET target = ? WHERE target = ?"
-            " AND written IN (SELECT value FROM json_each(?))",
-            (after, before, json.dumps(self._family(alias_id))),
-        )
-        if moved.rowcount:
+        passing = "WHERE target = ? AND written IN (SELECT value FROM json_each(?))"
+        which = (before, json.dumps(self._family(alias_id)))
+        sources = self.db.execute(f"SELECT DISTINCT source FROM links {passing}", which).fetchall()
+        self.db.execute(f"UPDATE links SET target = ? {passing}", (after, *which))
+        for (source,) in sources:
+            self._pack(source)
             self._touched.update((before, after))
 
 
