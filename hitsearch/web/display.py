@@ -1,5 +1,6 @@
 """Small helpers for the templates. They return plain text, which the templates escape."""
 
+import math
 from collections.abc import Iterator
 from urllib.parse import unquote, urlencode
 
@@ -51,10 +52,11 @@ def snippet_pieces(result: Result) -> Iterator[tuple[str, str]]:
     yield result.snippet[done:], ""
 
 
-def figure(score: float) -> str:
-    """Round a score, keeping enough digits to tell small ones apart.
+def figure(score: float, best: float) -> str:
+    """Round a score to the decimals that give the best in its list three digits.
 
-    >>> figure(2.2391), figure(0.00123), figure(1e-9)
-    ('2.24', '0.0012', '0.00')
+    >>> figure(0.2391, best=2.5), figure(0.00123, best=0.02), figure(0, best=0)
+    ('0.24', '0.0012', '0.00')
     """
-    return f"{score:.4f}" if 0.00005 <= score < 0.1 else f"{score:.2f}"
+    decimals = 2 - math.floor(math.log10(best)) if best > 0 else 2
+    return f"{score:.{min(max(decimals, 0), 6)}f}"
