@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 QUERY ?= jaguar
 
-.PHONY: bench-graphs bench-cluster demo test lint
+.PHONY: bench-graphs bench-cluster bench-serve demo test lint
 
 demo: $(VENV)/.installed
 	$(BIN)/hitsearch query "$(QUERY)"
@@ -24,6 +24,10 @@ bench-graphs: $(VENV)/.installed-bench
 
 bench-cluster: $(VENV)/.installed-bench
 	$(BIN)/python benchmarks/cluster.py
+
+# SITE is a folder of HTML files, such as the PostgreSQL manual.
+bench-serve: $(VENV)/.installed-dev
+	$(BIN)/python benchmarks/serve.py $(or $(SITE),$(error give the folder as SITE=PATH))
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -1,0 +1,192 @@
+from itertools import combinations
+from urllib.parse import urljoin
+
+import pytest
+
+from hitsearch.demo import open_demo
+from hitsearch.web.picture import MAX_HUBS
+
+JAGUAR = "https://wild-cats.example/species/jaguar.html"
+COMET = "https://sky.example/0"
+
+
+def urls(page, selector):
+    return [node.attributes["data-url"] for node in page.css(selector)]
+
+
+def texts(page, selector):
+    return [node.text(strip=True) for node in page.css(selector)]
+
+
+def href(page, selector):
+    return page.css_first(selector).attributes["href"]
+
+
+def test_paging_walks_through_the_whole_ranking(demo):
+    expected = demo.get("api/search", q="jaguar", rank="pagerank", top=100).json()["results"]
+    page = demo.html(q="jaguar", rank="pagerank")
+    listed = urls(page, ".result")
+    while page.css("[rel=next]"):
+        page = demo.html(href(page, "[rel=next]"))
+        listed += urls(page, ".result")
+    assert len(listed) > 20
+    assert listed == [result["url"] for result in expected]
+    beyond = demo.html(q="jaguar", rank="pagerank", page=20)
+    assert urls(demo.html(href(beyond, ".empty a")), ".result") == urls(page, ".result")
+
+
+def test_matches_are_marked_and_hubs_are_listed(demo):
+    page, answer = demo.html(q="jaguar"), demo.get("api/search", q="jaguar").json()
+    assert [node.text() for node in page.css(".snippet")] == [
+        result["snippet"] for result in answer["results"]
+    ]
+    assert {word.lower().removesuffix("s") for word in texts(page, "mark")} == {"jaguar"}
+    assert urls(page, "#hubs li") == [hub["url"] for hub in answer["hubs"]]
+
+
+def test_did_you_mean_keeps_the_ranker(demo):
+    page = demo.html(q="telescpoe", rank="hits")
+    assert href(page, ".correction a") == "./?q=telescope&rank=hits"
+
+
+def test_communities_are_shown(demo):
+    expected = demo.get("api/search", q="jaguar", communities=2).json()["communities"]
+    cards = demo.html(q="jaguar", communities=2).css(".community")
+    assert len(cards) == 2
+    for card, community in zip(cards, expected, strict=True):
+        assert texts(card, ".chip") == community["words"]
+        members = community["authorities"] + community["hubs"]
+        assert urls(card, "li") == [member["url"] for member in members]
+
+
+@pytest.mark.parametrize(
+    "path", ["", "?q=jaguar&communities=2", f"similar?url={JAGUAR}", "report", "no/such/page"]
+)
+def test_every_link_works_and_stays_on_this_server(demo, path):
+    page = demo.html(path, status=404 if path.startswith("no/") else 200)
+    targets = {
+        urljoin(demo.url + path, node.attributes.get("href") or node.attributes["src"])
+        for node in page.css("[href], [src]")
+    }
+    assert len(targets) > 5
+    for target in targets:
+        assert target.startswith(demo.url)
+        if "#" in target and target.startswith(demo.url + path + "#"):
+            assert page.css("#" + target.partition("#")[2])
+        else:
+            demo.get(target.removeprefix(demo.url))
+
+
+def test_only_pages_on_the_real_web_open_outside(odd):
+    links = {a.text(): a.attributes["href"] for a in odd.html(q="opens").css(".result h2 a")}
+    assert links == {
+        "Live": "https://example.org/live",
+        "Reserved": "./page?url=https://demo.example/",
+        "On disk": "./page?url=file:///docs/a.html",
+    }
+    assert texts(odd.html(links["On disk"]), ".stored p") == ["opens"]
+    out_links = odd.html("page", url="https://a.example/hub").css_first("#out-links")
+    assert "file:///etc/hosts" in out_links.text()
+    assert [a.attributes["href"][:7] for a in out_links.css("a")] == ["./page?"]
+
+
+def test_the_page_view_has_the_text_and_both_kinds_of_link(demo):
+    page = demo.html("page", url=JAGUAR)
+    with open_demo() as store:
+        stored = store.page(JAGUAR)
+        everything = [store.page(figures.url) for figures in store.report().pages]
+    sources = [p.url for p in everything if JAGUAR in [link.url for link in p.links]]
+
+    def listed(section):
+        links = page.css(f"{section} li a")
+        return sorted(a.attributes["href"].removeprefix("./page?url=") for a in links)
+
+    assert texts(page, ".stored > *") == stored.text.splitlines()
+    assert listed("#in-links") == sources
+    assert listed("#out-links") == sorted({link.url for link in stored.links})
+    assert "living jaguar" in texts(page, "#in-links q")
+
+
+def test_long_lists_are_paged(odd):
+    last = odd.html("page", url=COMET, page=15)
+    assert texts(last, "#in-links .count") == ["1,500"]
+    assert len(last.css("#in-links li")) == 100
+    assert not last.css("[rel=next]")
+
+    depths = odd.get("api/report", start="https://sky.example/1").json()["depths"]
+    fullest = depths.index(max(depths))
+    overview = odd.html("report", start="https://sky.example/1")
+    page = odd.html(overview.css(".depths a")[fullest].attributes["href"])
+    rows = texts(page, ".links .url")
+    while page.css("[rel=next]"):
+        page = odd.html(href(page, "[rel=next]"))
+        rows += texts(page, ".links .url")
+    assert len(set(rows)) == len(rows) == max(depths) > 100
+
+
+def test_the_report_page_shows_the_report(demo):
+    page, report = demo.html("report"), demo.get("api/report").json()
+    for score, best in report["top"].items():
+        assert urls(page, f"#{score} li") == [figures["url"] for figures in best]
+    for name in ("orphans", "dead_ends", "unreachable", "broken_links"):
+        assert texts(page, f"#{name} .count") == [str(len(report[name]))]
+    broken = report["broken_links"][0]
+    assert broken["url"].removeprefix("https://") in texts(page, "#broken_links li")[0]
+    assert href(page, ".holders a").endswith(broken["found_on"][0]["url"])
+    assert [int(cell.split()[0]) for cell in texts(page, ".depths .number")] == report["depths"]
+
+
+@pytest.mark.parametrize(
+    ("path", "status", "cause"),
+    [
+        ("?q=a&page=21", 400, "page must be"),
+        ("?q=a&why=x", 400, "why must be"),
+        ("?rank=<b>", 400, "not '<b>'"),
+        ("page", 400, "url is missing"),
+        ("page?url=javascript:alert(1)", 400, "not a full http"),
+        ("page?url=file:///etc/hosts", 404, "not in the store"),
+        ("similar?url=https://a.example/", 404, "not in the store"),
+        ("report?list=99", 400, "list must be"),
+        ("static/none.css", 404, "nothing at this address"),
+    ],
+)
+def test_a_bad_address_gets_a_page_with_the_cause(demo, path, status, cause):
+    assert cause in demo.html(path, status=status).css_first(".empty p").text()
+
+
+@pytest.mark.parametrize("text", ["jaguar", "telescope"])
+def test_the_picture_tells_the_truth(demo, text):
+    page = demo.html(q=text)
+    with open_demo() as store:
+        found = store.query(text, hubs=1000)
+    hubs, results = urls(page, ".hubs .node"), urls(page, ".authorities .node")
+    edges = [(e.attributes["data-source"], e.attributes["data-target"]) for e in page.css(".edge")]
+    assert sorted(results) == sorted(result.url for result in found.results)
+    assert set(edges) == {(a, b) for a, b in found.links if a in hubs and b in results}
+
+    dots = dict(zip(results, page.css(".authorities .dot"), strict=True))
+    radii = [float(dots[r.url].css_first("circle").attributes["r"]) for r in found.results]
+    assert radii == sorted(radii, reverse=True)
+    assert radii[0] > radii[-1]
+    for result in found.results:
+        assert ("root" in dots[result.url].attributes["class"]) == result.in_root
+
+    def crossings(left, right):
+        rows = [(left.index(source), right.index(target)) for source, target in edges]
+        return sum((a - c) * (b - d) < 0 for (a, b), (c, d) in combinations(rows, 2))
+
+    by_score = [hub.url for hub in found.hubs], [result.url for result in found.results]
+    assert crossings(hubs, results) < crossings(*by_score)
+
+
+def test_the_picture_of_a_large_base_set_stays_small(odd):
+    assert odd.get("api/search", q="comet", root_size=1000).json()["base_size"] > 1000
+    page = odd.html(q="comet", root_size=1000)
+    assert (len(page.css(".hubs .node")), len(page.css(".authorities .node"))) == (MAX_HUBS, 10)
+
+
+def test_pages_without_links_have_no_picture(odd):
+    for rank in ("blend", "hits", "pagerank", "salsa", "text"):
+        page = odd.html(q="opens", rank=rank, communities=2)
+        assert (len(page.css(".result")), page.css("#picture")) == (3, [])
+    assert texts(odd.html("similar", url="https://demo.example/"), "h2") == ["No similar pages"]
