@@ -1,0 +1,201 @@
+"""Pages from a WARC archive.
+
+An archive may hold many captures of one URL, in any order. So it is read once, as a stream, with
+its pages set aside in a temporary file, and only then is the best capture of each URL parsed.
+"""
+
+import logging
+import tempfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import IO
+
+from hitsearch import urls
+from hitsearch.ingest import responses
+from hitsearch.ingest.captures import Capture, Captures
+from hitsearch.ingest.html import Selectors, fingerprint
+from hitsearch.ingest.load import Tally, load
+from hitsearch.ingest.records import Alias, Found, Record, Skipped, Unchanged, with_page_urls
+from hitsearch.progress import Progress
+from hitsearch.store import pages
+from hitsearch.store.database import Connection
+from hitsearch.store.writer import Writer
+
+log = logging.getLogger(__name__)
+
+_SOURCE = "warc:"
+# A page's fingerprint begins with its capture's date, and ends with this if it was cut short.
+_CUT = " cut"
+_MAX_REDIRECTS = 20
+
+
+@dataclass(frozen=True)
+class _Spooled:
+    """A capture, and the place of its body in the temporary file."""
+
+    capture: Capture
+    offset: int = 0
+    size: int = 0
+
+
+def load_warc(
+    writer: Writer,
+    path: Path,
+    uri: str | None,
+    selectors: Selectors,
+    tally: Tally,
+    progress: Progress,
+) -> int:
+    """Store an archive's pages, and count the URLs that it gave. A pipe has no `uri`."""
+    source, captures = _SOURCE + (uri or "pipe"), Captures(path)
+    held = pages.held_by(writer.db, source) if uri else {}
+    with tempfile.TemporaryFile() as spool:
+        archive = _Archive(writer.db, spool, source, selectors)
+        for done, item in enumerate(captures, 1):
+            if isinstance(item, Skipped):
+                tally.skip(item)
+            else:
+                archive.add(*item)
+            progress("Reading the archive", done, None)
+        if captures.damaged:
+            log.warning(
+                "%s is truncated or damaged after %s; what was readable is kept.",
+                path,
+                f"record {captures.whole:,}" if captures.whole else "its first bytes",
+            )
+        # What seems to have left a damaged archive may be in the part that is lost.
+        return load(
+            writer, archive.records(), tally, progress, held=() if captures.damaged else held
+        )
+
+
+class _Archive:
+    def __init__(self, db: Connection, spool: IO[bytes], source: str, selectors: Selectors) -> None:
+        self._db, self._spool, self._source, self._selectors = db, spool, source, selectors
+        self._pages: dict[str, _Spooled] = {}
+        self._redirects: dict[str, Capture] = {}
+        self._revisits: dict[str, Capture] = {}
+        self._originals: dict[str, _Spooled] = {}
+
+    def add(self, capture: Capture, body: bytes) -> None:
+        if capture.kind == "page":
+            packed = zlib.compress(body, 1)
+            spooled = _Spooled(capture, self._spool.tell(), self._spool.write(packed))
+            self._originals.update(dict.fromkeys(capture.identities, spooled))
+            self._offer(spooled)
+            return
+        # Between two spellings of one page, a redirect says nothing.
+        if capture.kind == "revisit" or capture.target != capture.url:
+            latest = self._revisits if capture.kind == "revisit" else self._redirects
+            if capture.url not in latest or capture.date >= latest[capture.url].date:
+                latest[capture.url] = capture
+
+    def records(self) -> Iterator[Record]:
+        copies, unresolved = self._resolve_revisits()
+        moved = {
+            url: redirect.target for url, redirect in self._redirects.items() if self._holds(url)
+        }
+        for url, spooled in self._pages.items():
+            original = copies.get(url)
+            if url in moved:
+                continue
+            if original and original not in copies and original not in moved:
+                yield from self._alias(url, original, "same content as another page")
+            else:
+                yield from self._page(spooled)
+        for url, target in moved.items():
+            yield from self._alias(url, target or url, "a redirect")
+        for revisit in unresolved:
+            if revisit.url not in self._pages and revisit.url not in moved:
+                yield from self._revisit_of_elsewhere(revisit)
+
+    def _offer(self, spooled: _Spooled) -> bool:
+        """Keep a capture if it is its URL's best: whole rather than cut, and then the latest."""
+        capture, best = spooled.capture, self._pages.get(spooled.capture.url)
+        if best and (best.capture.whole, best.capture.date) > (capture.whole, capture.date):
+            return False
+        self._pages[capture.url] = spooled
+        return True
+
+    def _resolve_revisits(self) -> tuple[dict[str, str], list[Capture]]:
+        """Give revisits their bodies. Return the URLs that copy another, and those left out."""
+        repeats, unresolved = {}, []
+        for url, revisit in self._revisits.items():
+            original = next(filter(None, map(self._originals.get, revisit.identities)), None)
+            if original is None:
+                unresolved.append(revisit)
+                continue
+            capture = replace(original.capture, address=revisit.address, date=revisit.date)
+            if self._offer(replace(original, capture=capture)) and original.capture.url != url:
+                repeats[url] = original
+        copies = {
+            url: original.capture.url
+            for url, original in repeats.items()
+            if self._pages[original.capture.url].offset == original.offset
+        }
+        return copies, unresolved
+
+    def _holds(self, url: str) -> bool:
+        """Tell whether a URL's redirect stands. It replaces only an older page, with another."""
+        if self._page_date(url) is None:
+            return True
+        step = url
+        for _ in range(_MAX_REDIRECTS):
+            redirect, date = self._redirects.get(step), self._page_date(step)
+            if redirect is None or (date is not None and date >= redirect.date):
+                return step != url and date is not None
+            step = redirect.target or step
+        return False
+
+    def _page_date(self, url: str) -> str | None:
+        dates = [self._pages[url].capture.date] if url in self._pages else []
+        stored = self._stored_date(url)
+        return max(dates if stored is None else [*dates, stored], default=None)
+
+    def _stored_date(self, url: str) -> str | None:
+        """Return the date of a page stored from another source; empty if that is no archive."""
+        source, stamp = pages.provenance(self._db, url) or (self._source, "")
+        if source == self._source:
+            return None
+        return stamp.partition(" ")[0] if source.startswith(_SOURCE) else ""
+
+    def _page(self, spooled: _Spooled) -> Iterator[Record]:
+        capture, url = spooled.capture, spooled.capture.url
+        held = pages.provenance(self._db, url)
+        held_is_whole = held is not None and not held[1].endswith(_CUT)
+        if held_is_whole and (not capture.whole or (self._stored_date(url) or "") > capture.date):
+            yield Unchanged(url)
+            return
+        self._spool.seek(spooled.offset)
+        body = zlib.decompress(self._spool.read(spooled.size))
+        headers = repr((capture.content_type, sorted(capture.directives))).encode()
+        stamp = f"{capture.date} {fingerprint(headers + body, self._selectors)}"
+        stamp += "" if capture.whole else _CUT
+        if held == (self._source, stamp):
+            yield Unchanged(url)
+            return
+        extracted = responses.read_html(
+            body, capture.content_type, capture.directives, capture.address, self._selectors
+        )
+        if extracted is None:
+            yield Skipped(responses.NO_HTML, url)
+        elif extracted.redirect:
+            yield from self._alias(url, urls.page_url(extracted.redirect), "a redirect")
+        elif responses.is_noindex(extracted.robots):
+            yield Skipped(responses.NOINDEX, url)
+        else:
+            yield Found(with_page_urls(extracted.page), self._source, stamp, extracted.unmatched)
+
+    def _alias(self, url: str, target: str, what: str) -> Iterator[Record]:
+        yield Alias(url, target, self._source)
+        yield Skipped(f"{what}, kept as an alias", url)
+
+    def _revisit_of_elsewhere(self, revisit: Capture) -> Iterator[Record]:
+        if pages.provenance(self._db, revisit.url):
+            yield Unchanged(revisit.url)
+        elif revisit.target and revisit.target != revisit.url:
+            yield from self._alias(revisit.url, revisit.target, "same content as another page")
+        else:
+            yield Skipped("a revisit of a capture that is not in this archive", revisit.url)
