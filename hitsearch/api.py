@@ -1,13 +1,15 @@
 """The store as programs use it: add pages, search them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from hitsearch import urls
+from hitsearch.errors import HitsearchError, InputError
 from hitsearch.files import StrPath
+from hitsearch.ingest.crawl.options import MAX_PAGES, TIMEOUT_SECONDS, CrawlOptions
 from hitsearch.ingest.load import Changes, Tally, load
 from hitsearch.ingest.records import Found, clean_page
 from hitsearch.pages import Page
@@ -89,6 +91,45 @@ class Store:
                 sources.load_path(writer, Path(path), base_url, selectors, tally, progress)
         tally.note_unmatched()
         return tally.changes()
+
+    def crawl(
+        self,
+        *seeds: str,
+        max_pages: int = MAX_PAGES,
+        depth: int | None = None,
+        hops: int = 0,
+        include: Iterable[str] = (),
+        exclude: Iterable[str] = (),
+        delay: float | None = None,
+        timeout: float = TIMEOUT_SECONDS,
+        headers: Mapping[str, str] | None = None,
+        refresh: bool = False,
+        content: str | None = None,
+        ignore: str | None = None,
+        engine: str | None = None,
+        progress: Progress = no_progress,
+    ) -> Changes:
+        """Crawl from these URLs, or go on with such a crawl. See `hitsearch crawl` for the rest.
+
+        A crawl that finds no page raises `HitsearchError` with the cause.
+        """
+        from hitsearch.ingest.crawl.crawler import crawl
+        from hitsearch.ingest.crawl.seeds import parse_seed
+        from hitsearch.ingest.html import Selectors
+
+        if not seeds:
+            raise InputError("name at least one URL to crawl")
+        include, exclude = ([p] if isinstance(p, str) else list(p) for p in (include, exclude))
+        options = CrawlOptions(
+            max_pages, depth, hops, include, exclude, delay, timeout, refresh, headers or {}
+        )
+        starts, selectors = list(map(parse_seed, seeds)), Selectors(content, ignore)
+        with self._session.writing(progress) as writer:
+            _choose_engine(writer, engine)
+            summary = crawl(writer, starts, options, selectors, progress)
+        if summary.failure:
+            raise HitsearchError(summary.failure)
+        return summary.changes
 
     def remove(self, url: str, *, prefix: bool = False) -> int:
         """Remove a page, or all whose URLs begin with `url`. Return how many there were."""

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from hitsearch import __version__
-from hitsearch.cli import exporting, graphs, indexing, raw, reporting, searching, serving
+from hitsearch.cli import crawling, exporting, graphs, indexing, raw, reporting, searching, serving
 from hitsearch.cli.output import NoteHandler
 from hitsearch.errors import HitsearchError
 from hitsearch.safe import terminal_text
@@ -45,6 +45,7 @@ def cli() -> None:
 
 
 for command in (
+    crawling.crawl,
     *(indexing.index, indexing.remove, indexing.stats, reporting.report, exporting.export),
     *(searching.query, searching.similar, searching.evaluate, serving.serve),
     *(graphs.rank, graphs.convert, raw.hits, raw.pagerank, raw.pgrk),
