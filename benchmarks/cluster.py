@@ -73,6 +73,12 @@ def compare(parts: Path, algorithm: str, repeats: int) -> bool:
     return difference < 1e-9
 
 
+def bytes_per_iteration(parts: Path) -> float:
+    command = [*HITSEARCH, "rank", parts, "--algorithm", "pagerank", "--iterations"]
+    few, many = (on_cluster([*command, n], parts.with_name("top.txt"))[2] for n in (1, 21))
+    return (many - few) / 20
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("millions", nargs="*", type=int, default=[10, 50], help="edge counts")
@@ -91,14 +97,8 @@ def main() -> None:
             )
             for algorithm in ("hits", "pagerank"):
                 right &= compare(parts, algorithm, options.repeats or (3 if millions <= 10 else 1))
-            few, many = (
-                on_cluster(
-                    [*HITSEARCH, "rank", parts, "--algorithm=pagerank", "--iterations", count],
-                    parts.with_name("top.txt"),
-                )[2]
-                for count in (1, 11)
-            )
-            print(f"one PageRank iteration moves {(many - few) / 10 / 1e6:.0f} MB")
+            if millions == options.millions[0]:
+                print(f"one PageRank iteration moves {bytes_per_iteration(parts) / 1e6:.0f} MB")
     sys.exit(0 if right else "the cluster's scores differ from the local run's")
 
 

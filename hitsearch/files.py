@@ -156,4 +156,5 @@ def write_text(path: StrPath, pieces: Iterable[str]) -> None:
         elif suffix in (".bz2", ".xz"):
             packer = bz2.BZ2File if suffix == ".bz2" else lzma.LZMAFile
             stream = stack.enter_context(packer(stream, "wb"))
-        stream.writelines(piece.encode(errors="replace") for piece in pieces)
+        for piece in pieces:
+            stream.write(piece.encode(errors="replace"))

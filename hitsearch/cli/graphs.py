@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 import click
@@ -92,7 +93,7 @@ def rank(files: tuple[str, ...], **options: Any) -> None:
     file, compressed or not, or - for standard input. Several files, a folder or a quoted pattern
     are read as parts of one list of integer edges, as text or Parquet.
     """
-    rules, file_format = _checked_rules(options), _scores_format(options)
+    rules, file_format = _checked_rules(options), _scores_format(files, options)
     from hitsearch import personalization
     from hitsearch.cli import ranking_output
     from hitsearch.graph_files import open_graph
@@ -134,7 +135,7 @@ def _checked_rules(options: dict[str, Any]) -> Conventions:
     return rules
 
 
-def _scores_format(options: dict[str, Any]) -> str | None:
+def _scores_format(files: tuple[str, ...], options: dict[str, Any]) -> str | None:
     """Settle the format for -o before any work is done."""
     if options["output"] is None:
         if options["file_format"]:
@@ -147,6 +148,9 @@ def _scores_format(options: dict[str, Any]) -> str | None:
             f"-o writes scores as {', '.join(allowed)}; "
             "end the file's name with one of those, or use --output-format"
         )
+    is_input = Path(options["output"]).resolve() in [Path(f).resolve() for f in files if f != "-"]
+    if is_input and format not in HOLD_NODE_ATTRIBUTES:
+        raise click.UsageError("-o would replace the edges with a table of nodes; name a new file")
     return str(format)
 
 

@@ -5,9 +5,9 @@ import click
 _HELP = """Print {title}'s iterations in the course hand-out's layout.
 
 \b
-ITERATIONS  a count; 0 to stop at an error rate of 1e-5; or -k for 1e-k, down to -15
-INITIAL     every vertex's starting value: 0, 1, -1 for 1/N, or -2 for 1/sqrt(N)
-FILE        a line `N M`, then M lines `i j`, with vertices from 0 to N-1
+ITERATIONS  a count; 0 for an error rate of 1e-5; -k for 1e-k, down to -15
+INITIAL     starting values: 0, 1, -1 for 1/N, or -2 for 1/sqrt(N)
+FILE        a line `N M`, then M lines `i j`, with vertices 0 to N-1
 
 With more than 10 vertices, the arguments become 0 and -1 and only the last iteration is printed.
 For other files and options, see `hitsearch rank`.

@@ -21,6 +21,7 @@ def connect(address: str) -> Iterator[Any]:
         import dask.config
         import distributed
         from distributed.client import ClosedClientError
+        from distributed.comm.addressing import get_address_host_port
         from distributed.comm.core import CommClosedError
     except ImportError:
         raise HitsearchError("--cluster needs an extra: pip install 'hitsearch[cluster]'") from None
@@ -45,8 +46,11 @@ def connect(address: str) -> Iterator[Any]:
                 )
             )
         try:
+            if address != "local":
+                # A client given a malformed address hangs while it is cleaned up.
+                get_address_host_port(address)
             client = distributed.Client(target, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
+        except (OSError, ValueError, NotImplementedError) as error:
             raise HitsearchError(
                 f"cannot reach a Dask scheduler at {address}; check that it is running, "
                 "and that the address is like tcp://host:8786"

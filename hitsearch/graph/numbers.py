@@ -89,6 +89,8 @@ def _plain_integers(
 
 def _any_numbers(chunk: bytes, separator: str | None, width: int, ids: Collection[int]) -> Columns:
     """Read padded columns, long ids and decimals with NumPy, or raise ValueError."""
+    if separator is None and (b"#" in chunk or b"%" in chunk):
+        chunk = re.sub(rb"(?m)^[#%].*", b"", chunk)
     if not chunk.strip():
         return [np.zeros(0, np.int32)] * width
     spaced = b" " + chunk.replace((separator or " ").encode(), b" ")

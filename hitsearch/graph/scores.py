@@ -1,5 +1,6 @@
 """Write a graph with its scores added."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ from hitsearch.graph import nwb
 from hitsearch.graph.formats import write_graph
 from hitsearch.graph.model import Graph
 from hitsearch.graph.values import Column
+from hitsearch.safe import terminal_text
 
 
 def write_scored(graph: Graph, scores: Mapping[str, Column], path: StrPath, format: str) -> None:
@@ -15,6 +17,11 @@ def write_scored(graph: Graph, scores: Mapping[str, Column], path: StrPath, form
     if format == "nwb":
         scores = {f"{name}_score": column for name, column in scores.items()}
         if graph.origin.text:
-            write_text(path, nwb.with_node_columns(graph.origin.text, scores))
+            lines = nwb.with_node_columns(graph.origin.text, scores)
+            write_text(path, map(_displayable, lines) if path == "-" else lines)
             return
     write_graph(replace(graph, node_attributes={**graph.node_attributes, **scores}), path, format)
+
+
+def _displayable(lines: str) -> str:
+    return re.sub(r"[^\t\n]+", lambda cell: terminal_text(cell[0]), lines)

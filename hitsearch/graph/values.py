@@ -48,9 +48,11 @@ def parse_column(cells: Sequence[str], *, commas_are_decimal: bool = False) -> l
         any("." in cell for cell in distinct)
         or (not commas_are_decimal and all(map(_THOUSANDS.fullmatch, with_comma)))
     )
-    if ambiguous or not all(map(is_number, distinct)):
-        return [cell or None for cell in cells]
-    numbers = {cell: parse_value(cell.replace(",", ".")) for cell in distinct}
+    numbers = {}
+    for cell in distinct:
+        numbers[cell] = parse_value(cell.replace(",", "."))
+        if ambiguous or isinstance(numbers[cell], str):
+            return [cell or None for cell in cells]
     return [numbers.get(cell) for cell in cells]
 
 

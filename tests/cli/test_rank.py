@@ -237,3 +237,19 @@ def test_a_real_pipe_in_and_a_closed_pipe_out():
         process.stdout.close()
         assert len(process.stderr.read().splitlines()) == 2
     assert process.returncode == 0
+
+
+def test_a_table_of_scores_never_replaces_its_input(run):
+    Path("edges.csv").write_text("a,b\n")
+    assert "name a new file" in run("rank", "edges.csv", "-o", "./edges.csv", status=2).stderr
+    assert Path("edges.csv").read_text() == "a,b\n"
+
+
+@pytest.mark.parametrize(
+    "options", ["--trace", "--format csv", "--format json", "-o - --output-format nwb"]
+)
+def test_escape_sequences_never_reach_the_terminal(run, options):
+    content = '*Nodes\nid*int label*string\n1 "\x1b]0;title\x07"\n*DirectedEdges\n1 1\n'
+    output = run("rank", "-", *options.split(), stdin=content).output
+    assert "title" in output
+    assert "\x1b" not in output

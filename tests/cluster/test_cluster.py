@@ -136,6 +136,25 @@ def test_an_unreachable_scheduler(run, monkeypatch):
     assert f"cannot reach a Dask scheduler at {target}" in result.stderr
 
 
+@pytest.mark.parametrize("target", ["foo://127.0.0.1:1", "tcp://127.0.0.1:port", "127.0.0.1"])
+def test_a_malformed_address(run, target):
+    assert "tcp://host:8786" in run("rank", "whole.txt", "--cluster", target, status=1).stderr
+
+
+def test_losing_the_scheduler_mid_run(run, monkeypatch):
+    monkeypatch.setattr(connection, "CONNECT_SECONDS", 2)
+    multiply = links.ClusterLinks.sum_targets
+    with loopback_cluster(1) as cluster:
+
+        def stop_first(self, scores):
+            cluster.close()
+            return multiply(self, scores)
+
+        monkeypatch.setattr(links.ClusterLinks, "sum_targets", stop_first)
+        result = run("rank", "whole.txt", "--cluster", cluster.scheduler_address, status=1)
+    assert "lost the Dask scheduler" in result.stderr
+
+
 def test_a_scheduler_with_no_workers(run, monkeypatch):
     monkeypatch.setattr(connection, "WORKER_SECONDS", 0)
     with loopback_cluster(0) as cluster:
