@@ -1,6 +1,7 @@
 """Pages from HTML files on disk."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from urllib.parse import quote
@@ -9,11 +10,13 @@ from hitsearch import urls
 from hitsearch.ingest.encoding import decode_html
 from hitsearch.ingest.html import Selectors, extract, fingerprint
 from hitsearch.ingest.records import Alias, Found, Record, Skipped, Unchanged, with_page_urls
+from hitsearch.workers import in_processes
 
 HTML_SUFFIXES = (".html", ".htm", ".xhtml", ".shtml")
 MAX_FILE_BYTES = 32 << 20
 # The punctuation that a browser leaves as it is in a link's path.
 _UNESCAPED = "/!$&'()*+,;=:@[]"
+_ESCAPABLE = re.compile(f"[{re.escape(_UNESCAPED[1:])}]")
 
 
 def html_source(path: Path) -> str:
@@ -52,10 +55,29 @@ def list_files(root: Path) -> tuple[list[Path], list[Skipped]]:
     return files, skipped
 
 
-def read_file(
-    path: Path, url: str, selectors: Selectors, held: Mapping[str, tuple[str, str]]
-) -> Record:
-    """Read one file, unless `held` shows that the same bytes are stored already."""
+def read_files(
+    root: Path,
+    files: list[Path],
+    base_url: str | None,
+    selectors: Selectors,
+    held: Mapping[str, tuple[str, str]],
+) -> Iterator[Record]:
+    """Read files under `root`. `held` gives the source and fingerprint of each stored URL."""
+    names = [file_url(path, root, base_url) for path in files]
+    calls = [
+        (str(path), url, selectors, held.get(url)) for path, url in zip(files, names, strict=True)
+    ]
+    records = in_processes(_read_file, calls, len(calls))
+    for path, url, record in zip(files, names, records, strict=True):
+        yield record
+        if isinstance(record, Alias):
+            yield Skipped("a redirect, kept as an alias", str(path))
+        if not isinstance(record, Skipped):
+            yield from _other_names(path, root, base_url, url)
+
+
+def _read_file(name: str, url: str, selectors: Selectors, held: tuple[str, str] | None) -> Record:
+    path = Path(name)
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             return Skipped(f"larger than {MAX_FILE_BYTES >> 20} MB", str(path))
@@ -63,7 +85,7 @@ def read_file(
     except OSError as error:
         return Skipped(f"cannot be read ({error.strerror})", str(path), failed=True)
     source, stamp = html_source(path), fingerprint(body, selectors)
-    if held.get(url) == (source, stamp):
+    if held == (source, stamp):
         return Unchanged(url)
     html = decode_html(body)
     if not html.strip():
@@ -76,10 +98,9 @@ def read_file(
     return Found(with_page_urls(extracted.page), source, stamp, extracted.unmatched)
 
 
-def other_names(path: Path, root: Path, base_url: str | None, url: str) -> Iterator[Alias]:
+def _other_names(path: Path, root: Path, base_url: str | None, url: str) -> Iterator[Alias]:
     """Yield the other URLs at which any web server would serve this file."""
-    escaped = file_url(path, root, base_url, safe="/")
-    if escaped != url:
+    if _ESCAPABLE.search(url[8:]) and (escaped := file_url(path, root, base_url, safe="/")) != url:
         yield Alias(escaped, url, html_source(path))
     if path.name == "index.html" and url.count("/") > 3:
         yield Alias(url.removesuffix("index.html").rstrip("/"), url, html_source(path))

@@ -6,7 +6,7 @@ from functools import lru_cache
 from selectolax.lexbor import LexborNode
 
 _MAIN = "main, [role=main]"
-_CONTAINERS = "nav, header, footer, aside, div, ul, table, section, p, td"
+_CONTAINERS = "nav, header, footer, aside, div, ul, table, section, p[class], td[class], td[id]"
 _ROLES = frozenset({"navigation", "banner", "contentinfo", "search", "menu", "menubar"})
 _NAVIGATION_NAME = re.compile(
     r"(?<![a-z])(?:(?:top|main|sub|side|site|global)?(?:nav|menu)(?:bar|box|igation|header|footer)?"

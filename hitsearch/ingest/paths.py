@@ -1,7 +1,10 @@
 """Work out what each path given to `index` holds, and load it."""
 
 import os
-from collections.abc import Iterator, Mapping
+import sys
+import zlib
+from collections.abc import Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Literal
 
@@ -12,18 +15,19 @@ from hitsearch.ingest import folder
 from hitsearch.ingest.html import Selectors
 from hitsearch.ingest.jsonl import read_jsonl
 from hitsearch.ingest.load import Tally, load
-from hitsearch.ingest.records import Alias, Record, Skipped
 from hitsearch.progress import Progress
 from hitsearch.store.pages import held_by
 from hitsearch.store.writer import Writer
 
-Kind = Literal["folder", "html", "jsonl"]
+Kind = Literal["folder", "html", "jsonl", "warc"]
 
 
 def kind_of(path: Path) -> Kind:
     """Tell what a path holds, from its name or else its first bytes."""
     if path.is_dir():
         return "folder"
+    if _is_warc(path):
+        return "warc"
     if str(path) == "-" or path.is_fifo():
         return "jsonl"
     with open_bytes(path) as stream:
@@ -35,7 +39,26 @@ def kind_of(path: Path) -> Kind:
         return "jsonl"
     if start.startswith("<") and path.suffix not in (".gz", ".bz2", ".xz"):
         return "html"
-    raise InputError(f"{path} is not a folder, an HTML file or JSON Lines pages")
+    raise InputError(f"{path} is not a folder, an HTML file, JSON Lines pages or a WARC archive")
+
+
+def _is_warc(path: Path) -> bool:
+    """Look without consuming a pipe, and without failing on an archive that is cut short."""
+    if ".warc" in (suffix.lower() for suffix in path.suffixes[-2:]):
+        return path.suffix.lower() in (".warc", ".gz", ".bz2", ".xz", ".open")
+    try:
+        if str(path) == "-":
+            head = getattr(sys.stdin.buffer, "peek", lambda _: b"")(1024)
+        elif path.is_file():
+            with path.open("rb") as stream:
+                head = stream.read(1024)
+        else:
+            return False
+        if head.startswith(b"\x1f\x8b"):
+            head = zlib.decompressobj(wbits=31).decompress(head, 5)
+    except (OSError, zlib.error):
+        return False
+    return bool(head.startswith(b"WARC/"))
 
 
 def folder_url(base_url: str) -> str:
@@ -57,6 +80,13 @@ def load_path(
     kind = kind_of(path)
     # Symbolic links stay as given, so that a `current` link keeps naming one source.
     absolute = Path(os.path.abspath(path))  # noqa: PTH100
+    if kind == "warc":
+        from hitsearch.ingest.warc import load_warc
+
+        uri = absolute.as_uri() if path.is_file() else None
+        if not load_warc(writer, path, uri, selectors, tally, progress):
+            raise _no_pages(path, tally, held=False)
+        return
     total = None
     if kind == "jsonl":
         # Two pipes are not the same source, so neither may remove the other's pages.
@@ -67,40 +97,25 @@ def load_path(
     elif kind == "folder":
         held = held_by(writer.db, folder.html_source(absolute).removesuffix("/") + "/")
         files, skipped = folder.list_files(absolute)
-        records = _folder_records(absolute, files, skipped, base_url, selectors, held)
+        records = chain(skipped, folder.read_files(absolute, files, base_url, selectors, held))
         total = len(files)
     else:
         held = held_by(writer.db, folder.html_source(absolute))
         root = _known_root(absolute, base_url, held)
-        records = _folder_records(root, [absolute], [], base_url, selectors, held)
+        records = folder.read_files(root, [absolute], base_url, selectors, held)
 
     if not load(writer, records, tally, progress, total=total, held=held):
-        skips = tally.changes().skipped
-        why = f" ({skips[-1].example}: {skips[-1].reason})" if skips else ""
-        advice = "; to drop the pages it used to hold, use `hitsearch remove`" if held else ""
-        raise InputError(f"no pages in {path}{why}{advice}")
+        raise _no_pages(path, tally, held=bool(held))
+
+
+def _no_pages(path: Path, tally: Tally, *, held: bool) -> InputError:
+    skips = tally.changes().skipped
+    why = f" ({skips[-1].example}: {skips[-1].reason})" if skips else ""
+    advice = "; to drop the pages it used to hold, use `hitsearch remove`" if held else ""
+    return InputError(f"no pages in {path}{why}{advice}")
 
 
 def _known_root(file: Path, base_url: str | None, held: Mapping[str, object]) -> Path:
     """Return the folder that a file was indexed with, so that it keeps its URL when given alone."""
     known = (root for root in file.parents if folder.file_url(file, root, base_url) in held)
     return next(known, file.parent)
-
-
-def _folder_records(
-    root: Path,
-    files: list[Path],
-    skipped: list[Skipped],
-    base_url: str | None,
-    selectors: Selectors,
-    held: Mapping[str, tuple[str, str]],
-) -> Iterator[Record]:
-    yield from skipped
-    for path in files:
-        url = folder.file_url(path, root, base_url)
-        record = folder.read_file(path, url, selectors, held)
-        yield record
-        if isinstance(record, Alias):
-            yield Skipped("a redirect, kept as an alias", str(path))
-        if not isinstance(record, Skipped):
-            yield from folder.other_names(path, root, base_url, url)

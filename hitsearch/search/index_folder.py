@@ -13,7 +13,6 @@ from hitsearch.store import links, pages
 from hitsearch.store.database import Connection
 from hitsearch.store.pages import Revision
 from hitsearch.store.stats import engine_name
-from hitsearch.text.documents import Analyser
 from hitsearch.text.engine import Fields, load_engine
 
 # Raise this when terms or fields change, so that older indexes are rebuilt.
@@ -95,17 +94,25 @@ def rebuild(db: Connection, folder: Path, progress: Progress) -> Stamp:
 def _write(
     db: Connection, folder: Path, stamp: Stamp, stale: list[int], ids: list[int], progress: Progress
 ) -> Stamp:
-    analyser = Analyser()
+    from hitsearch.text.documents import Analyser
+    from hitsearch.workers import in_processes
+
+    words: set[str] = set()
 
     def documents() -> Iterator[tuple[int, Fields]]:
-        for done, (page_id, page) in enumerate(pages.read_pages(db, ids), 1):
-            inward, outward = links.anchors_of(db, page_id), links.anchors_on(db, page_id)
-            yield page_id, analyser.fields(page, inward, outward)
+        inputs = (
+            (page, links.anchors_of(db, page_id), links.anchors_on(db, page_id))
+            for page_id, page in pages.read_pages(db, ids)
+        )
+        analysed = in_processes(Analyser().analyse, inputs, len(ids))
+        for done, (page_id, (fields, new_words)) in enumerate(zip(ids, analysed, strict=True), 1):
+            words.update(filter(str.isalpha, new_words))
+            yield page_id, fields
             progress("Indexing text", done, len(ids))
 
     load_engine(stamp.engine).write_index(engine_folder(folder, stamp), stale, documents())
     with (folder / stamp.build / _VOCABULARY).open("a", encoding="utf-8") as vocabulary:
-        vocabulary.writelines(f"{word}\n" for word in sorted(analyser.vocabulary) if word.isalpha())
+        vocabulary.writelines(f"{word}\n" for word in sorted(words))
     # The stamp goes last. If the process dies before this, the same work is safely done again.
     with write_atomically(folder / _STAMP) as output:
         output.write(json.dumps(asdict(stamp)).encode())

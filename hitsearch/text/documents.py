@@ -12,7 +12,9 @@ from hitsearch.text.engine import Fields
 # A term that no query holds. It keeps phrases from running across two headings or anchors.
 _BREAK = "|"
 _BREAK_CHUNK = "\x00"
-_MEMO_ENTRIES = 400_000
+_PUNCTUATION = ".,;:!?()[]{}<>\"'“”"
+# Characters analysed before the memos are emptied, which bounds their memory.
+_MEMO_CHARACTERS = 4_000_000
 _MAX_NAME_CHARACTERS = 60
 _SECTION_NUMBER = re.compile(
     r"(?:[A-Z][a-z]+ )?(?:[A-Z]|[IVX]+|\d+)(?:\.\d+)*\.\s+|\d+(?:\.\d+)*\s+(?=\D)"
@@ -44,17 +46,15 @@ def site_name(site: str) -> str:
 
 
 class _Memo(dict[str, str]):
-    """Remembers the analysis of each short string, since most recur."""
+    """Remembers the analysis of each string, since most recur."""
 
     def __init__(self, analyse: Callable[[str], str]) -> None:
         self._analyse = analyse
+        self.characters = 0
 
     def __missing__(self, key: str) -> str:
-        terms = self._analyse(key)
-        if len(self) >= _MEMO_ENTRIES:
-            self.clear()
-        if len(key) <= tokens.MAX_WORD_CHARACTERS:
-            self[key] = terms
+        self.characters += len(key)
+        terms = self[key] = self._analyse(key)
         return terms
 
     def join(self, keys: Iterable[str]) -> str:
@@ -62,24 +62,34 @@ class _Memo(dict[str, str]):
 
 
 class Analyser:
-    """Makes pages' fields, and gathers the words it meets for spelling suggestions."""
+    """Makes pages' fields, remembering what it has analysed before."""
 
     def __init__(self) -> None:
-        self.vocabulary: set[str] = set()
+        self._new_words: list[str] = []
+        self._forget()
+
+    def _forget(self) -> None:
         self._words = _Memo(self._chunk_words)
-        self._extras = _Memo(lambda chunk: " ".join(tokens.extras(chunk)))
+        self._extras: dict[str, str] = {}
         self._spellings = _Memo(lambda chunk: " ".join(tokens.spellings(chunk)))
         self._own_names = _Memo(lambda line: self._name(own_name, line))
         self._anchor_names = _Memo(lambda line: self._name(anchor_name, line))
 
-    def fields(
-        self, page: Page, anchors: Sequence[tuple[str, int]], outward: Sequence[str]
-    ) -> Fields:
-        """Analyse a page.
+    def __reduce__(self) -> tuple[type["Analyser"], tuple[()]]:
+        # A copy in another process starts afresh.
+        return Analyser, ()
 
-        `anchors` holds the texts of links to it, with how many pages use each, and `outward` the
-        texts of its own links.
+    def analyse(
+        self, page: Page, anchors: Sequence[tuple[str, int]], outward: Sequence[str]
+    ) -> tuple[Fields, list[str]]:
+        """Return a page's fields, and the words first met in it, for spelling suggestions.
+
+        `anchors` holds the texts of links to the page, with how many pages use each, and `outward`
+        the texts of its own links.
         """
+        if self._words.characters + self._own_names.characters > _MEMO_CHARACTERS:
+            self._forget()
+        self._new_words = []
         # Each doubling of the pages that use a text counts once more, so templates cannot shout.
         repeated = [anchor for anchor, pages in anchors for _ in range(pages.bit_length())]
         path = _EXTENSION.sub("", unquote(page.url.split("/", 3)[3]))
@@ -88,7 +98,7 @@ class Analyser:
         labels = [label.partition("(")[0] for label in (page.title, *page.headings)]
         names = self._names(page, labels, outward)
         names.update(self._anchor_names[anchor] for anchor, _ in anchors)
-        return {
+        fields = {
             "title": self._terms(page.title),
             "headings": self._separate_terms(page.headings),
             "spelled": self._spellings.join(" ".join(labels).split()),
@@ -97,17 +107,27 @@ class Analyser:
             "address": self._separate_terms([path, *page.fragments]),
             "names": " ".join(sorted(names - {""})),
         }
+        return fields, self._new_words
 
     def _chunk_words(self, chunk: str) -> str:
+        """Analyse a run of non-space characters, noting its extras on the side."""
         if chunk == _BREAK_CHUNK:
             return _BREAK
-        spelled = tokens.spellings(chunk)
-        self.vocabulary.update(spelled)
-        return " ".join(tokens.stems(spelled))
+        bare = chunk.strip(_PUNCTUATION)
+        if bare != chunk:
+            stems, extras = self._words[bare], self._extras.get(bare)
+        else:
+            spelled = tokens.spellings(chunk)
+            self._new_words += spelled
+            stems, extras = " ".join(tokens.stems(spelled)), " ".join(tokens.extras(chunk))
+        if extras:
+            self._extras[chunk] = extras
+        return stems
 
     def _terms(self, text: str) -> str:
         chunks = text.split()
-        in_order, extras = self._words.join(chunks), self._extras.join(chunks)
+        in_order = self._words.join(chunks)
+        extras = " ".join(filter(None, map(self._extras.get, chunks)))
         return f"{in_order} {_BREAK} {extras}" if extras else in_order
 
     def _separate_terms(self, texts: Sequence[str]) -> str:

@@ -1,12 +1,12 @@
 """The engine for large sites: Tantivy, given the same terms and the same weights as Whoosh."""
 
 from collections.abc import Collection, Iterable
-from functools import lru_cache
 from pathlib import Path
 
 import tantivy
 from tantivy import Occur, Query
 
+from hitsearch.text.caching import cached_method
 from hitsearch.text.engine import FIELDS, Condition, Fields, Match, Plan, idf
 
 _TOKENIZER = "spaces"
@@ -22,7 +22,7 @@ class TantivyIndex:
         self._searcher = index.searcher()
         self.size = self._searcher.num_docs
         self._size_with_deleted = self._searcher.doc_freq("names", _EVERY_PAGE)
-        self._compiled = lru_cache(1)(self._compile)
+        self._compiled = cached_method(self._compile, 1)
 
     def page_frequency(self, match: Match) -> int:
         if len(match.terms) == 1 and self.size == self._size_with_deleted:

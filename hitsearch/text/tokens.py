@@ -51,6 +51,8 @@ def fold(text: str) -> str:
 def spellings(text: str) -> list[str]:
     """Return the words of a text, folded but not stemmed."""
     folded = fold(text)
+    if folded.isascii() and folded.isalnum():
+        return [folded[:MAX_WORD_CHARACTERS]]
     if not folded.isascii():
         folded = _UNSPACED.sub(r" \1 ", folded)
         return [

@@ -15,6 +15,7 @@ from whoosh import index as whoosh_index
 from whoosh.reading import SegmentReader
 
 from hitsearch.text import whoosh_format
+from hitsearch.text.caching import cached_method
 from hitsearch.text.engine import FIELDS, K1, B, Condition, Fields, Match, Plan
 from hitsearch.text.whoosh_format import POSITION_MODULUS, Ints
 
@@ -38,8 +39,8 @@ class WhooshIndex:
         }
         # One query asks for the same postings and scores several times.
         self._postings = lru_cache(256)(lambda *term: whoosh_format.read_postings(reader, *term))
-        self._frequencies = lru_cache(256)(self._count)
-        self._run = lru_cache(1)(self._evaluate)
+        self._frequencies = cached_method(self._count, 256)
+        self._run = cached_method(self._evaluate, 1)
 
     def page_frequency(self, match: Match) -> int:
         return int(self._live[self._frequencies(match)[0]].sum())
