@@ -1,6 +1,8 @@
+import gc
 import signal
 import socket
 import sqlite3
+import weakref
 from contextlib import closing
 from pathlib import Path
 
@@ -58,6 +60,21 @@ def test_it_only_reads_and_mentions_a_writer_once(serve):
         assert db.execute("PRAGMA data_version").fetchone() == version
     assert (refused.status_code, refused.headers["Allow"]) == (405, "GET, HEAD, OPTIONS")
     assert server.log.read_text().count("is being written") == 1
+
+
+@pytest.mark.parametrize("engine", ["whoosh", "tantivy"])
+def test_a_replaced_index_is_freed_without_waiting_for_the_collector(engine, request):
+    gc.disable()
+    request.addfinalizer(gc.enable)
+    add("apple")
+    with Store("hitsearch.db") as store:
+        store.index(engine=engine)
+        store.query("apple")
+        old = store._session.search(lambda view: weakref.ref(view.index))
+        add("pear")
+        assert old() is not None
+        assert store.query("pear").results
+        assert old() is None
 
 
 def test_a_broken_store_is_explained_to_the_owner_and_not_to_visitors(serve):
