@@ -37,6 +37,8 @@ def resolve(reference: str, base: str | None = None) -> str | None:
     if not url.startswith(_SCHEMES):
         return None
     url = url.partition("#")[0]
+    if url.startswith("file:"):
+        url = url.partition("?")[0]
     if "@" in url:
         scheme, _, authority, rest = url.split("/", 3)
         url = f"{scheme}//{authority.rpartition('@')[2]}/{rest}"
@@ -45,8 +47,10 @@ def resolve(reference: str, base: str | None = None) -> str | None:
         url = _ESCAPE.sub(_plain_escape, url)
     if "?" in url and _TRACKING.search(url):
         path, _, query = url.partition("?")
-        kept = [part for part in query.split("&") if not _TRACKING.match(part)]
-        url = f"{path}?{'&'.join(kept)}" if kept else path
+        parts = query.split("&")
+        kept = [part for part in parts if not _TRACKING.match(part)]
+        if kept != parts:
+            return resolve(f"{path}?{'&'.join(kept)}" if kept else path)
     return url
 
 

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+from hitsearch import Store
 from hitsearch.cli import cli
 
 ROOT = Path(__file__).parent.parent
@@ -48,3 +49,17 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the third-party data in ../shared is absent")
     return folder
+
+
+@pytest.fixture
+def store(tmp_path):
+    """An empty store at the command line's default path."""
+    with Store(tmp_path / "hitsearch.db") as opened:
+        yield opened
+
+
+@pytest.fixture(params=["whoosh", "tantivy"])
+def each_engine(request, store):
+    """The empty store, once with each text engine."""
+    store.index(engine=request.param)
+    return store

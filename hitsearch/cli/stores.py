@@ -5,13 +5,14 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from hitsearch.cli.output import console, note
+from hitsearch.errors import HitsearchError
 from hitsearch.progress import Progress
 
 if TYPE_CHECKING:
@@ -30,17 +31,29 @@ db_option = click.option(
 )
 
 
-def open_store(db: Path | None, *, create: bool = False) -> Store:
+@contextmanager
+def open_store(db: Path | None, *, create: bool = False) -> Iterator[Store]:
+    """Open a store. If it was made for this command, which then fails, none is left behind."""
     from hitsearch.api import Store
+    from hitsearch.store.database import discard
 
-    return Store(db or DEFAULT_PATH, create=create)
+    path = db or DEFAULT_PATH
+    is_new = not path.exists()
+    with Store(path, create=create) as store:
+        try:
+            yield store
+        except HitsearchError:
+            if is_new and not store.stats().pages:
+                store.close()
+                discard(path)
+            raise
 
 
 def uses_demo(db: Path | None) -> bool:
     return db is None and not DEFAULT_PATH.exists()
 
 
-def open_store_or_demo(db: Path | None) -> Store:
+def open_store_or_demo(db: Path | None) -> AbstractContextManager[Store]:
     """Open the store, or the demo web if no store was named and the default one is missing."""
     if not uses_demo(db):
         return open_store(db)

@@ -26,10 +26,14 @@ RESTART_SHARPNESS = 3
 RELEVANCE_FLOOR = 0.1
 # On one site, links settle close calls and do not overrule the text.
 LINK_WEIGHT = 0.28
+# Without the query's words, a much-cited page should follow the weak matches, not lead them.
+UNMATCHED_SHARE = 0.5
 # With full agreement among hosts as well, links alone just equal the best text match.
 HOSTS_WEIGHT = 1 - LINK_WEIGHT
 # Each page is taken to have this many more links to irrelevant pages, so one link proves little.
 PRIOR_LINKS = 10
+# Up to about this many links, a longer list is a better hub. Past it, the good share counts.
+HUB_LINKS = 30
 # A query is broad when the page at the second of these ranks matches almost as well as the first.
 BREADTH_RANKS = (3, 30)
 _TOLERANCE = 1e-6
@@ -71,10 +75,10 @@ class Ranking:
     def hub(self) -> Vector:
         if self.classic:
             return self._hubs_and_authorities.hub
-        # The root makes several good links beat the single best one. The mean makes a list on
+        # The root makes several good links beat the single best one. Dividing makes a list on
         # this topic beat a site map that holds the same links among many others.
         listed = self.matrix @ np.sqrt(self.authority * (RELEVANCE_FLOOR**2 + self.topicality))
-        return scaled(listed / (self.graph.out_links + PRIOR_LINKS))
+        return scaled(listed / (self.graph.out_links + HUB_LINKS))
 
     @cached_property
     def pagerank(self) -> Vector:
@@ -103,6 +107,7 @@ class Ranking:
         # For a specific query, the much-cited page is the better answer. For a broad one it is
         # merely the more general page, and the company that a page keeps says more.
         cited = scaled(self.matrix.T @ self.passed_on, "max")
+        cited[self.topicality == 0] *= UNMATCHED_SHARE
         parts = {
             "text": self.relevance,
             "authority": LINK_WEIGHT * (1 - self._breadth) * cited,

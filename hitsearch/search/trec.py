@@ -28,7 +28,8 @@ def read_topics(path: StrPath) -> dict[str, str]:
     topics: dict[str, str] = {}
     for place, (number, line) in enumerate(lines):
         topic, text = _topic_cells(line, separator)
-        if not topics and (_HEADER.fullmatch(topic) or (place == 0 < len(lines) - 1 and not text)):
+        is_title = place == 0 and not text and not re.match(r"\S*\d", line)
+        if not topics and (is_title or _HEADER.fullmatch(topic)):
             log.info("%s, line %d is taken as a heading: %s", path, number, line)
         elif not text or len(topic.split()) != 1:
             raise InputError(f"{path}, line {number}: expected an id, a tab and the topic's text")
@@ -69,7 +70,7 @@ def read_qrels(path: StrPath) -> Judgements:
         url = urls.resolve(cells[-2]) if len(cells) in (3, 4) else None
         if url is not None and _GRADE.fullmatch(cells[-1]):
             judged[cells[0]][urls.page_url(url)] = int(re.split("[.,]", cells[-1])[0])
-        elif not judged and place < 2 and "://" not in line:
+        elif not judged and place < 2 and "://" not in line and not re.match(r"[^\s,;]*\d", line):
             log.info("%s, line %d is taken as a heading: %s", path, number, line)
         else:
             raise InputError(

@@ -44,6 +44,13 @@ def connect(path: Path, *, create: bool = False) -> Connection:
     return db
 
 
+def discard(path: Path) -> None:
+    """Delete a closed store, unless another process is writing to it."""
+    if not is_being_written(path):
+        for file in (path, Path(f"{path}.lock")):
+            file.unlink(missing_ok=True)
+
+
 def _is_blank(path: Path) -> bool:
     return not path.exists() or (path.is_file() and path.stat().st_size == 0)
 

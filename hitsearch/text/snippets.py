@@ -29,6 +29,7 @@ def snippet(text: str, query: str, weights: Mapping[str, float]) -> tuple[str, t
     >>> snippet("Logs are written ahead.", "logging", {"log": 1.0})
     ('Logs are written ahead.', ((0, 4),))
     """
+    text = text.replace("\u200b", "").replace("\xad", "")
     start = _best_start(text, _uses(text, query), weights)
     end = _word_edge(text, start + SNIPPET_CHARACTERS, start + SNIPPET_CHARACTERS // 2)
     passage = " ".join(text[start:end].split())
@@ -70,17 +71,24 @@ def _uses(text: str, query: str) -> list[tuple[int, str]]:
     uses = []
     for spelling in dict.fromkeys(tokens.spellings(query)):
         stem = tokens.stems([spelling])[0]
-        shared = next(
-            stem[:end] for end in range(len(stem), -1, -1) if spelling[:end] == stem[:end]
-        )
-        # A stem may end in an "i" where the text has a "y".
-        prefix = re.escape(shared.removesuffix("i") or spelling)
-        at_word_start = "" if _UNSPACED.match(spelling) else rf"(?<![a-z]{prefix})"
-        for candidate in islice(re.finditer(prefix + at_word_start, folded), _USES_PER_TERM):
-            word = _WORD.match(text, candidate.start(), candidate.start() + 100)
-            if word and stem in _stems(word[0]):
-                uses.append((candidate.start(), stem))
+        for candidate in islice(re.finditer(_opening(spelling, stem), folded), _USES_PER_TERM):
+            start = candidate.start()
+            word = _WORD.match(text, start, start + tokens.MAX_WORD_CHARACTERS)
+            is_inside_word = text[start - 1 : start].islower() and text[start].islower()
+            if word and not is_inside_word and stem in _stems(word[0]):
+                uses.append((start, stem))
     return sorted(uses)
+
+
+def _opening(spelling: str, stem: str) -> str:
+    """Return a pattern for the letters with which every form of a word begins."""
+    shared = next(stem[:end] for end in range(len(stem), -1, -1) if spelling[:end] == stem[:end])
+    # A stem may end in an "i" where the text has a "y".
+    prefix = shared.removesuffix("i") or spelling
+    if len(prefix) < 4 and not _UNSPACED.match(prefix):
+        return rf"{re.escape(prefix)}(?<![a-z]{re.escape(prefix)})"
+    # Folding in place leaves one letter of ß, æ or œ.
+    return re.sub("ss|ae|oe", r"\g<0>?", re.escape(prefix))
 
 
 def _best_start(text: str, uses: list[tuple[int, str]], weights: Mapping[str, float]) -> int:

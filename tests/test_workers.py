@@ -1,0 +1,29 @@
+import operator
+import os
+
+import pytest
+
+from hitsearch import workers
+
+COUNT = workers.MIN_ITEMS
+
+
+@pytest.fixture(autouse=True)
+def two_cores(monkeypatch):
+    monkeypatch.setattr(workers, "core_count", lambda: 2)
+
+
+def test_results_keep_their_order():
+    calls = [(number, 2) for number in range(COUNT)]
+    assert list(workers.in_processes(operator.mul, calls, COUNT)) == list(range(0, 2 * COUNT, 2))
+
+
+def test_only_large_jobs_leave_this_process():
+    assert set(workers.in_processes(os.getpid, [()] * 5, 5)) == {os.getpid()}
+    assert os.getpid() not in set(workers.in_processes(os.getpid, [()] * COUNT, COUNT))
+
+
+def test_a_failure_in_a_worker_is_raised_as_itself():
+    calls = [(1, number - 100) for number in range(COUNT)]
+    with pytest.raises(ZeroDivisionError):
+        list(workers.in_processes(operator.truediv, calls, COUNT))

@@ -1,0 +1,66 @@
+"""One test per text signal. The loser's URL sorts first, so a tie would fail."""
+
+import pytest
+
+from hitsearch import Link
+from tests.building import fillers, found, page, url
+
+PROSE = "some words about the red panda and the forest where it lives, told at length " * 2
+
+
+@pytest.mark.parametrize(
+    ("text", "loser", "winner"),
+    [
+        ("panda", {}, {"title": "Why the panda matters"}),
+        ("pandas", {}, {"headings": ["Where a panda sleeps"]}),
+        ("updating", {"title": "Update of rows"}, {"title": "Updating of rows"}),
+        ("forest", {}, {"fragments": ["forest-life"]}),
+        ("red panda", {"text": "panda of red"}, {"text": "of red panda"}),
+        ("red panda", {"title": "A panda", "text": "panda panda panda"}, {"text": PROSE}),
+        ("red panda", {"title": "Red panda red panda"}, {"title": "4.2. Red Panda | Zoo"}),
+        ("panda", {"text": "panda panda bear"}, {"text": "panda (a bear)\nand more on it"}),
+        ("Panda", {"headings": ["panda(x)"]}, {"headings": ["class zoo.Panda(x)"]}),
+        ("max_size", {"text": "max size max size max size"}, {"text": PROSE + "max_size"}),
+    ],
+    ids=[
+        *("title", "heading", "exact-form", "fragment", "pair", "all-words", "exact-title"),
+        *("own-line", "definition", "whole-identifier"),
+    ],
+)
+def test_signal(each_engine, text, loser, winner):
+    pages = [
+        page(name, **{"text": PROSE} | fields) for name, fields in (("a", loser), ("z", winner))
+    ]
+    others = [
+        page(
+            f"other{n}",
+            PROSE.replace("panda", "x").replace("red", "y"),
+            title="An other page",
+            headings=["Some other part"],
+        )
+        for n in range(8)
+    ]
+    each_engine.add([*pages, *others])
+    assert found(each_engine, text, rank="text")[:2] == ["z", "a"]
+
+
+def test_a_page_is_found_by_what_others_call_it(each_engine):
+    links = [
+        Link(url("named"), "red panda"),
+        Link(url("mentioned"), "more on the panda, red or not"),
+        Link(url("menu"), "red panda", navigation=True),
+        Link(url("advert"), "red panda", nofollow=True),
+    ]
+    each_engine.add([page("hub", links=links), *(page(link.url) for link in links), *fillers(5)])
+    assert found(each_engine, "red panda", rank="text") == ["named", "mentioned"]
+
+
+def test_a_line_that_is_only_a_link_does_not_name_its_own_page(each_engine):
+    contents = page("a", "panda\nother", [Link(url("elsewhere"), "panda")])
+    each_engine.add([contents, page("z", "panda\nother"), *fillers(5)])
+    assert found(each_engine, "panda", rank="text") == ["z", "a"]
+
+
+def test_an_address_alone_does_not_make_a_hit(each_engine):
+    each_engine.add([page("panda", "bear", fragments=["panda"])])
+    assert found(each_engine, "panda") == []

@@ -1,0 +1,150 @@
+import random
+
+import pytest
+
+from hitsearch import Link, Store
+from tests.building import fillers, found, page, url
+
+TEXTS = {
+    "cpp": "C++ has templates",
+    "csharp": "C# has properties",
+    "c": "C has pointers",
+    "r": "R has data frames",
+    "band": "The Who played loudly",
+    "question": "who ate all of the cake",
+    "dump": "run pg_dump nightly",
+    "parts": "pg tips make a dump of tea",
+    "join": "call os.path.join on it",
+    "scattered": "join the path to the os",
+    "cafe": "a café in Zürich",
+    "tokyo": "私は東京都に住んでいます",
+    "kyoto": "京の都は東にない",
+    "beijing": "北京是中国的首都",
+    "hindi": "हिन्दी एक भाषा है",
+    "null": "a NOT NULL constraint",
+    "nullable": "null is allowed, or so",
+    "camel": "use getElementById here",
+    "hyphen": "the write-ahead log",
+    "version": "fixed in 3.4.2",
+    "later": "fixed in 3.8.4.2 and 3.4",
+    "https://docs.other.example/guide/a": "zebra stripes",
+    "https://www.other.example:8000/b": "zebra crossing",
+    "https://another.example/c": "zebra finch",
+}
+A, B, C = list(TEXTS)[-3:]
+
+
+@pytest.fixture(scope="module", params=["whoosh", "tantivy"])
+def library(request, tmp_path_factory):
+    with Store(tmp_path_factory.mktemp("library") / "x.db") as store:
+        store.index(engine=request.param)
+        store.add(page(name, text) for name, text in TEXTS.items())
+        store.add([page("titled", "about loud bands", title="Zebra music"), *fillers(10)])
+        yield store
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("C++", ["cpp"]),
+        ("c#", ["csharp"]),
+        ("C", ["c"]),
+        ("R", ["r"]),
+        ("cafe", ["cafe"]),
+        ("CAFÉ", ["cafe"]),
+        ("zurich", ["cafe"]),
+        ("東京", ["tokyo"]),
+        ("中国", ["beijing"]),
+        ("住", ["tokyo"]),
+        ("भाषा", ["hindi"]),
+        ("template", ["cpp"]),
+        ("element", ["camel"]),
+        ("getelementbyid", ["camel"]),
+        ("OR", ["nullable"]),
+        ('"the who"', ["band"]),
+        ("“the who”", ["band"]),
+        ('"write ahead log"', ["hyphen"]),
+        ('"who the"', []),
+        ('cake "the who"', ["band"]),
+        ("who -cake", ["band"]),
+        ('who -"the who"', ["question"]),
+        ("dump -pg_dump", ["parts"]),
+        ("title:zebra", ["titled"]),
+        ('TITLE:"zebra music"', ["titled"]),
+        ("zebra -title:music -finch -site:docs.other.example", [B]),
+        ("zebra site:other.example", [A, B]),
+        ("zebra site:https://Docs.Other.example/", [A]),
+        ("zebra site:docs.other.example/guide", [A]),
+        ("zebra site:other.example:8000 site:another.example", [C, B]),
+        ("site:another.example", [C]),
+        ("--nightly", ["dump"]),
+        ('"nightly', ["dump"]),
+        ("-zebra", []),
+        ("", []),
+    ],
+)
+def test_exactly_these_pages_match(library, text, expected):
+    assert found(library, text) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "first", "second"),
+    [
+        ("the who", "band", "question"),
+        ("NOT NULL", "null", "nullable"),
+        ("pg_dump", "dump", "parts"),
+        ("os.path.join", "join", "scattered"),
+        ("3.4.2", "version", "later"),
+    ],
+)
+def test_words_together_beat_words_apart(library, text, first, second):
+    assert found(library, text)[:2] == [first, second]
+
+
+def test_no_text_is_a_syntax_error(library):
+    pieces = ['"', "-", "title:", "site:", "(", ")", "*", "\\", ":", " ", "AND", "zebra", "\0"]
+    pieces += ["\udc80", "京", "+", "#", "_", "[", "http://", "%", "'", "é", "\u0301", "İ", "|"]
+    rng = random.Random(2)
+    for _ in range(400):
+        text = "".join(rng.choices(pieces, k=rng.randrange(7)))
+        assert "zebra" in library.query(f"zebra {text}").query
+        assert library.query(text).root_size >= 0
+
+
+def test_a_huge_query_is_cut_with_a_note(library, caplog):
+    assert found(library, "nightly " + "zzz " * 50_000) == ["dump"]
+    assert caplog.text.count("Only the first 150 words") == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "suggestion"),
+    [
+        ("tempaltes", "templates"),
+        ('"nigthly" -strpes site:zerba.example', '"nightly" -stripes site:zerba.example'),
+        ("title:zerba", "title:zebra"),
+        ("zebra", None),
+        ("qqqqqqq", None),
+    ],
+)
+def test_did_you_mean(library, text, suggestion):
+    assert library.query(text).did_you_mean == suggestion
+
+
+def test_words_of_removed_pages_are_not_suggested(each_engine):
+    each_engine.add([page("a", "walrus"), page("b", "wallet"), *fillers(9)])
+    assert each_engine.suggest("big wal") == ["big wallet", "big walrus"]
+    each_engine.remove(url("a"))
+    assert each_engine.suggest("big wal") == ["big wallet"]
+    assert each_engine.query("walrsu").did_you_mean is None
+
+
+def test_filters_hold_for_pages_found_through_links(each_engine):
+    links = ["plain", "spam", "https://other.example/"]
+    each_engine.add([page("hub", "zebra", links), *(page(name, name) for name in links)])
+    assert set(found(each_engine, "zebra")) == {"hub", *links}
+    assert found(each_engine, "zebra -spam site:site.example") == ["hub", "plain"]
+
+
+def test_a_phrase_does_not_run_from_one_heading_into_the_next(each_engine):
+    each_engine.add([page("a", headings=["red", "panda"], links=[Link(url("b"), "x")])])
+    assert (found(each_engine, "panda"), found(each_engine, '"red panda"')) == (["a"], [])
