@@ -1,6 +1,7 @@
 """The text index on disk: a cache beside the database, stamped with what it was built from."""
 
 import json
+import logging
 import os
 import shutil
 from collections.abc import Iterator
@@ -15,10 +16,14 @@ from hitsearch.store.pages import Revision
 from hitsearch.store.stats import engine_name
 from hitsearch.text.engine import Fields, load_engine
 
+log = logging.getLogger(__name__)
+
 # Raise this when terms or fields change, so that older indexes are rebuilt.
 _LAYOUT = 1
 # Past this share of replaced pages, a rebuild costs little more and clears the deleted ones.
 _MAX_REPLACED_SHARE = 0.5
+# Characters of text, which on a slow machine take Whoosh about a minute.
+_SUGGEST_TANTIVY_FROM = 80_000_000
 _STAMP, _ORIGIN, _VOCABULARY, _BUILD = "stamp.json", "origin", "words.txt", "build-"
 
 
@@ -83,6 +88,12 @@ def rebuild(db: Connection, folder: Path, progress: Progress) -> Stamp:
     (folder / _ORIGIN).open("ab").close()
     build = _BUILD + os.urandom(6).hex()
     stamp = Stamp(_LAYOUT, engine_name(db), pages.latest_revision(db), build, 0, _origin(folder))
+    if stamp.engine == "whoosh" and (size := pages.text_size(db)) >= _SUGGEST_TANTIVY_FROM:
+        log.info(
+            "Whoosh will take a while on %d MB of text. For a faster engine, install "
+            "hitsearch[fast] and run `hitsearch index --engine tantivy`; nothing is fetched again",
+            size // 10**6,
+        )
     engine_folder(folder, stamp).mkdir(parents=True)
     _write(db, folder, stamp, [], pages.page_ids(db), progress)
     for old in folder.glob(_BUILD + "*"):

@@ -83,6 +83,10 @@ def page_count(db: Connection) -> int:
     return int(db.execute("SELECT count(*) FROM pages").fetchone()[0])
 
 
+def text_size(db: Connection) -> int:
+    return int(db.execute("SELECT total(length(text)) FROM pages").fetchone()[0])
+
+
 def page_ids(db: Connection) -> list[int]:
     return sorted(page_id for (page_id,) in db.execute("SELECT id FROM pages"))
 

@@ -107,9 +107,18 @@ def test_switching_engines_rebuilds_from_the_store_alone(run, tmp_path):
     assert "tantivy" in run("stats").stdout
     source.unlink()
     run("index", "--engine", "whoosh")
-    assert [folder.name for folder in tmp_path.glob("*.index/build-*/*/")][-1:] != ["tantivy"]
+    assert [len(list(tmp_path.glob(f"*/build-*/{e}"))) for e in ("whoosh", "tantivy")] == [1, 0]
     assert "whoosh" in run("stats").stdout
     assert SITE + "a" in run("query", "walrus").stdout
+
+
+def test_a_long_whoosh_build_says_how_to_switch(each_engine, caplog, monkeypatch):
+    monkeypatch.setattr("hitsearch.search.index_folder._SUGGEST_TANTIVY_FROM", 1000)
+    caplog.set_level("INFO", "hitsearch")
+    each_engine.add([page("a", "short")])
+    assert caplog.text == ""
+    each_engine.add([page("a", "long " * 200)])
+    assert ("--engine tantivy" in caplog.text) == (each_engine.stats().engine == "whoosh")
 
 
 def test_a_missing_extra_is_explained(store, monkeypatch):
