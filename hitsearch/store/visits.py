@@ -4,7 +4,8 @@ None of it needs to outlive the run: the next one walks the frontier again from 
 """
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
 
 from hitsearch.store.database import Connection
@@ -50,6 +51,17 @@ class Visit:
 
 _COLUMNS = ", ".join(field.name for field in fields(Visit))
 _VALUES = ", ".join(f":{field.name}" for field in fields(Visit))
+
+
+@contextmanager
+def small_cache(db: Connection) -> Iterator[None]:
+    """A crawl seldom reads back what it wrote, so a large page cache would only fill up."""
+    (size,) = db.execute("PRAGMA cache_size").fetchone()
+    db.execute("PRAGMA cache_size = -4000")
+    try:
+        yield
+    finally:
+        db.execute(f"PRAGMA cache_size = {size}")
 
 
 def start_run(db: Connection) -> None:

@@ -40,7 +40,7 @@ def crawl(
 ) -> Summary:
     guard = AddressGuard([url for seed in seeds for url in (seed.address, seed.fallback) if url])
     fetcher = Fetcher(guard, headers_by_origin(list(seeds), options.headers), options.timeout)
-    with closing(Scheduler(fetcher, options.delay)) as scheduler:
+    with closing(Scheduler(fetcher, options.delay)) as scheduler, visits.small_cache(writer.db):
         return _Crawler(writer, seeds, options, selectors, guard, scheduler).run(progress)
 
 

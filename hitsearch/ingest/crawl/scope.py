@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from urllib.parse import unquote
 
 from hitsearch import urls
+from hitsearch.ingest.crawl.addresses import origin
 from hitsearch.ingest.crawl.options import CrawlOptions
 from hitsearch.ingest.responses import NOT_HTML
 from hitsearch.store.visits import Visit
@@ -44,13 +45,13 @@ class Scope:
         """Widen the scope. Return the folder, as a host and a path, unless it was in already."""
         if self.covers(seed):
             return None
-        host, folder = urls.host(seed), path_of(seed).rpartition("/")[0] + "/"
+        host, folder = _host(seed), path_of(seed).rpartition("/")[0] + "/"
         self._folders[host] = (*self._folders.get(host, ()), folder)
         return host + folder
 
     def covers(self, address: str) -> bool:
         # With a slash added, /docs counts as part of /docs/.
-        return f"{path_of(address)}/".startswith(self._folders.get(urls.host(address), ()))
+        return f"{path_of(address)}/".startswith(self._folders.get(_host(address), ()))
 
     def objection(self, visit: Visit) -> str:
         """Return why a URL may not be fetched, or nothing if it may."""
@@ -65,7 +66,7 @@ class Scope:
     def _unwanted(self, visit: Visit) -> str:
         options = self._options
         if visit.hops > options.hops:
-            known = urls.host(visit.address) in self._folders
+            known = _host(visit.address) in self._folders
             return "outside the seed's folder" if known else "on another host; see --hops"
         if self._exclude and _matches(self._exclude, visit.address):
             return "matches --exclude"
@@ -83,6 +84,11 @@ class Scope:
         if unbounded and _DATED.search(visit.address):
             return "seems to be an endless calendar; see --depth"
         return ""
+
+
+def _host(address: str) -> str:
+    # Given whole URLs, the cache behind this would grow with the crawl.
+    return urls.host(origin(address))
 
 
 def path_of(address: str) -> str:
