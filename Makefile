@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 QUERY ?= jaguar
 
-.PHONY: bench-graphs bench-cluster bench-serve demo test lint
+.PHONY: bench-graphs bench-cluster bench-serve bench-crawl demo test lint
 
 demo: $(VENV)/.installed
 	$(BIN)/hitsearch query "$(QUERY)"
@@ -28,6 +28,9 @@ bench-cluster: $(VENV)/.installed-bench
 # SITE is a folder of HTML files, such as the PostgreSQL manual.
 bench-serve: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/serve.py $(or $(SITE),$(error give the folder as SITE=PATH))
+
+bench-crawl: $(VENV)/.installed-bench
+	$(BIN)/python benchmarks/crawl.py $(or $(SITE),$(error give the folder as SITE=PATH))
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
