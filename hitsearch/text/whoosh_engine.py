@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from whoosh import index as whoosh_index
+from whoosh.filedb.filestore import FileStorage
 from whoosh.reading import SegmentReader
 
 from hitsearch.text import whoosh_format
@@ -97,7 +98,8 @@ def _common(first: Ints, second: Ints) -> Ints:
 
 
 def open_index(folder: Path) -> WhooshIndex:
-    return WhooshIndex(whoosh_index.open_dir(str(folder)).reader())
+    # Whoosh copies whatever it maps into memory, so mapping would cost twice the index's size.
+    return WhooshIndex(FileStorage(str(folder), supports_mmap=False).open_index().reader())
 
 
 def write_index(folder: Path, stale: Collection[int], pages: Iterable[tuple[int, Fields]]) -> None:
