@@ -86,7 +86,8 @@ def compare(algorithm: str, matrix, path: Path, repeats: int) -> bool:
     runs: dict[str, list[Run]] = {name: [] for name in commands}
 
     def is_far_behind(peer: str) -> bool:
-        return runs[peer][0].seconds > 1.5 * min(runs[other][0].seconds for other in peers)
+        best = min(runs[other][0].seconds for other in peers if other != UNCHECKED)
+        return runs[peer][0].seconds > 1.5 * best + 1
 
     for turn in range(repeats):
         for name, command in commands.items():
@@ -119,6 +120,11 @@ def compare(algorithm: str, matrix, path: Path, repeats: int) -> bool:
             f"{name:24}{len(runs[name]):5}{seconds[name]:9.2f}"
             f"{max(run.megabytes for run in runs[name]):7.0f}{errors[name]:9.0e}"
             f"{fastest / seconds[name]:7.2f}x{verdicts[right.get(name)]}"
+        )
+    if UNCHECKED in peers:
+        accurate = min(seconds[peer] for peer in peers if peer != UNCHECKED)
+        print(
+            f"against the fastest peer of equal accuracy, rank is {accurate / seconds['rank']:.2f}x"
         )
     return all(right.values())
 

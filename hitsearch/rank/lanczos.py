@@ -38,7 +38,7 @@ def power_limit(
         # Past this point the basis would grow from rounding noise, not from `start`.
         exhausted = newest_share * rest_length <= _ROUNDING * top
         if exhausted:
-            error = min(error, _ROUNDING)
+            error = _ROUNDING
         if error <= tolerance or exhausted or iterations >= max_iterations:
             limit = np.einsum("i,ij", mixes[:, -1], basis[:used])
             limit = scaled(np.maximum(limit if limit.sum() > 0 else -limit, 0))
