@@ -35,6 +35,8 @@ def read(text: Text, options: ReadOptions) -> Graph:
         vertex += 1
     if vertex < size:
         text.note(first, f"{size} vertices are declared but {vertex} listed; it may be cut short")
+    if len(targets) > 1 and sources[1] and len(targets) == 2 * targets[0] + 1 == 2 * vertex - 1:
+        text.note(lines[0], "read as the first vertex's targets, though it may be a count of edges")
     base = options.index_base
     if base is None:
         base = int(0 not in targets)

@@ -10,7 +10,7 @@ from hitsearch.errors import InputError
 from hitsearch.graph.layout import Layout, find_layout, rows
 from hitsearch.graph.model import Graph, Integers, Origin
 from hitsearch.graph.table import Ends, Table, read_table
-from hitsearch.graph.text import ReadOptions, Text, excerpt
+from hitsearch.graph.text import MAX_NODES, ReadOptions, Text, excerpt
 from hitsearch.graph.writing import records
 
 log = logging.getLogger(__name__)
@@ -70,19 +70,20 @@ def is_header(table: Table, line: int, size: int, count: int) -> bool:
     sources, targets = _vertices(table.sources), _vertices(table.targets)
     lowest, highest = _extremes(sources, targets)
     in_range = not len(table) or (lowest >= 0 and highest <= size - (lowest == 0))
-    if len(table) == count:
-        if in_range:
-            return True
+    found, doubt = len(table), None
+    if in_range and (found == count or (not found and count < MAX_NODES < size)):
+        return True
+    if not in_range:
         fitting = sum(np.count_nonzero((ends >= 0) & (ends <= size)) for ends in (sources, targets))
-        if fitting > count and count >= CONVINCING_COUNT:
+        if fitting > found == count >= CONVINCING_COUNT:
             return True
-        doubt = "some vertices are out of its range" if fitting > count else None
-    elif not in_range or count > size * size:
-        doubt = None
-    elif len(table) and (len(table) < count or count >= size):
-        raise _wrong_count(table, line, count, f"the file may be cut short or edited; {_AS_EDGES}")
-    else:
-        doubt = f"its edge count would be {count:,}, not {len(table):,}"
+        if fitting > found and (abs(found - count) <= 1 or count > 2 * highest):
+            doubt = "some vertices are out of its range"
+    elif count <= size * size:
+        if found and (found < count or count >= size):
+            advice = f"the file may be cut short or edited; {_AS_EDGES}"
+            raise _wrong_count(table, line, count, advice)
+        doubt = f"its edge count would be {count:,}, not {found:,}"
     if doubt:
         table.text.note(line, f"read as an edge; it looks like an `N M` header, but {doubt}")
     return False

@@ -1,11 +1,12 @@
 """Notes on an edge table that was read, but perhaps not as its author meant."""
 
 import logging
+import re
 import unicodedata
 from itertools import chain, islice
 
 from hitsearch.graph.table import Table
-from hitsearch.graph.text import excerpt
+from hitsearch.graph.text import Text, excerpt
 from hitsearch.graph.values import kind_of
 
 log = logging.getLogger(__name__)
@@ -40,6 +41,27 @@ def note_odd_rows(table: Table) -> None:
             "read as an edge; if it is a header or title, put # before it, "
             "or name its columns with --source and --target",
         )
+
+
+def note_other_dialects(table: Table) -> None:
+    """Point out signs that the file follows a convention that is not the one it was read by."""
+    text, layout = table.text, table.layout
+    first_weight = list(table.attributes.get("weight", ())[:2])
+    if not layout.header and first_weight == [len(table) - 1, None]:
+        text.note(table.line_of(0), "read as an edge, though it may give a matrix's size")
+    if not layout.header and len(table) and all(str(s).endswith(":") for s in table.sources):
+        text.note(table.line_of(0), "read as an edge; `node: targets` lists are not supported")
+    if not layout.header and layout.separator in (",", ";") and b"#" in text.data:
+        hashtag = rb"(?m)^#\w+" + str(layout.separator).encode()
+        _note_first(text, hashtag, "skipped as a comment; a name that starts with # needs quotes")
+    if layout.separator == ";" and not re.search(rb";\d+\.(\d\d?|\d{4,})\b|;0\.", text.data):
+        thousands = rb"(?m);[1-9]\d{0,2}\.\d{3}(;|$)"
+        _note_first(text, thousands, "the point is read as a decimal point, not as thousands")
+
+
+def _note_first(text: Text, pattern: bytes, remark: str) -> None:
+    if found := re.search(pattern, text.data):
+        text.note(text.data.count(b"\n", 0, found.start()) + 1, remark)
 
 
 def note_near_twins(table: Table) -> None:

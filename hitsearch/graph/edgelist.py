@@ -58,6 +58,7 @@ def _graph(table: Table) -> Graph:
     text, layout = table.text, table.layout
     doubts.note_cut_short(table, _promised_edges(table))
     doubts.note_odd_rows(table)
+    doubts.note_other_dialects(table)
     table = exports.followed_links(table)
     doubts.note_near_twins(table)
     table, undirected = exports.edge_directions(table)
