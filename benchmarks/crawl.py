@@ -26,16 +26,17 @@ COPIES = 10
 #: The caches of SQLite and of resolved URLs are bounded, but a small site does not fill them.
 MAX_MEMORY_GROWTH = 0.25
 
-# The text index is built after the crawl, so its first sign of progress is where the crawl ended.
+# The crawl's last report of progress, the only one with a total, comes before the text index.
 CRAWL = """
 import json, os, sys, time, psutil, hitsearch
 
 process, figures = psutil.Process(), {"memory": 0}
 
 def progress(stage, done, total):
-    if stage == "Crawling":
-        figures["memory"] = max(figures["memory"], process.memory_info().rss)
-    elif "crawled" not in figures:
+    if stage != "Crawling":
+        return
+    figures["memory"] = max(figures["memory"], process.memory_info().rss)
+    if total is not None:
         figures["crawled"] = time.time()
         print(json.dumps(figures), flush=True)
         if sys.argv[3] == "stop":

@@ -10,6 +10,12 @@ from dataclasses import dataclass, fields
 
 from hitsearch.store.database import Connection
 
+_PRAGMAS = {
+    # A crawl seldom reads back what it wrote, so a large cache would only fill up.
+    "cache_size": -2000,
+    # A commit for each page fills the log fast, and every checkpoint waits for the disk.
+    "wal_autocheckpoint": 10_000,
+}
 _TABLES = (
     "DROP TABLE IF EXISTS temp.visits",
     "DROP TABLE IF EXISTS temp.changes",
@@ -54,14 +60,18 @@ _VALUES = ", ".join(f":{field.name}" for field in fields(Visit))
 
 
 @contextmanager
-def small_cache(db: Connection) -> Iterator[None]:
-    """A crawl seldom reads back what it wrote, so a large page cache would only fill up."""
-    (size,) = db.execute("PRAGMA cache_size").fetchone()
-    db.execute("PRAGMA cache_size = -4000")
+def tuned_for_crawling(db: Connection) -> Iterator[None]:
+    before = {name: db.execute(f"PRAGMA {name}").fetchone()[0] for name in _PRAGMAS}
+    _set_pragmas(db, _PRAGMAS)
     try:
         yield
     finally:
-        db.execute(f"PRAGMA cache_size = {size}")
+        _set_pragmas(db, before)
+
+
+def _set_pragmas(db: Connection, values: dict[str, int]) -> None:
+    for name, value in values.items():
+        db.execute(f"PRAGMA {name} = {value}")
 
 
 def start_run(db: Connection) -> None:

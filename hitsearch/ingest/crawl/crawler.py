@@ -40,7 +40,10 @@ def crawl(
 ) -> Summary:
     guard = AddressGuard([url for seed in seeds for url in (seed.address, seed.fallback) if url])
     fetcher = Fetcher(guard, headers_by_origin(list(seeds), options.headers), options.timeout)
-    with closing(Scheduler(fetcher, options.delay)) as scheduler, visits.small_cache(writer.db):
+    with (
+        closing(Scheduler(fetcher, options.delay)) as scheduler,
+        visits.tuned_for_crawling(writer.db),
+    ):
         return _Crawler(writer, seeds, options, selectors, guard, scheduler).run(progress)
 
 
@@ -74,9 +77,13 @@ class _Crawler:
         if self._crawl.refresh and self._room() > 0:
             self._frontier.add_unvisited(self._crawl)
             self._walk(progress)
-        frontier.end_crawl(self._db, self._crawl, self._recorder.page_count())
+        pages = self._recorder.page_count()
+        frontier.end_crawl(self._db, self._crawl, pages)
+        self._writer.commit()
         self._note_ending()
-        return summarise(self._db, self._recorder.tally)
+        summary = summarise(self._db, self._recorder.tally)
+        progress("Crawling", pages, pages)
+        return summary
 
     def _walk(self, progress: Progress) -> None:
         while True:

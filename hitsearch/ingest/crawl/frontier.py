@@ -23,7 +23,7 @@ MAX_SITEMAPS = 200
 
 _NOFOLLOW = "linked only with nofollow"
 _BATCH = 200
-_REMEMBERED_LINKS = 20_000
+_REMEMBERED_LINKS = 5000
 
 
 class Frontier:
