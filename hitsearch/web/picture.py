@@ -20,9 +20,11 @@ MAX_HUBS = 12
 LISTED_HUBS = 5
 _MIN_RADIUS, _MAX_RADIUS = 3.5, 11.0
 _MIN_WIDTH, _MAX_WIDTH = 0.8, 3.6
+# The flows from which a line is drawn darker, and at its widest.
+_STRONG_FLOW, _FULL_FLOW = 0.1, 0.5
 _SWEEPS = 30
 
-#: What each link gives its target, or 0 if that is too little for an explanation to mention.
+#: What each link gives its target, as a share of the best score; 0 if no explanation mentions it.
 _Flows = Mapping[tuple[str, str], float]
 
 
@@ -66,8 +68,9 @@ def draw(found: Results, shown: Sequence[Result]) -> Picture | None:
 
 
 def _flows(links: Iterable[tuple[str, str]], shown: Sequence[Result]) -> _Flows:
+    best = max((page.score for page in shown), default=0) or 1.0
     known = {
-        (voucher.url, page.url): voucher.share * page.score
+        (voucher.url, page.url): voucher.share * page.score / best
         for page in shown
         for voucher in (page.explanation.vouchers if page.explanation else ())
     }
@@ -140,9 +143,11 @@ def _heights(nodes: Sequence[Node]) -> dict[str, float]:
 
 
 def _edges(left: Mapping[str, float], right: Mapping[str, float], flows: _Flows) -> list[Edge]:
-    drawn = {link: flow for link, flow in flows.items() if link[0] in left}
-    scale = (_MAX_WIDTH - _MIN_WIDTH) / (max(drawn.values()) or 1.0)
+    def width(flow: float) -> float:
+        return round(float(np.interp(flow, (0, _FULL_FLOW), (_MIN_WIDTH, _MAX_WIDTH))), 2)
+
     return [
-        Edge(hub, page, left[hub], right[page], round(_MIN_WIDTH + flow * scale, 2), flow > 0)
-        for (hub, page), flow in drawn.items()
+        Edge(hub, page, left[hub], right[page], width(flow), is_strong=flow >= _STRONG_FLOW)
+        for (hub, page), flow in flows.items()
+        if hub in left
     ]

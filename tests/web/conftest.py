@@ -2,6 +2,7 @@ import html
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -38,6 +39,11 @@ class Server:
         return LexborHTMLParser(self.get(path, **parameters).text)
 
 
+def hear_ctrl_c():
+    # A test run that was started in the background ignores it, and so would its children.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @contextmanager
 def running(folder, cache, *arguments):
     environment = os.environ | {"XDG_CACHE_HOME": str(cache)}
@@ -45,7 +51,9 @@ def running(folder, cache, *arguments):
     command = [sys.executable, "-m", "hitsearch", "serve", "--port", "0", *map(str, arguments)]
     log = folder / "serve.log"
     with log.open("w") as stderr:
-        process = subprocess.Popen(command, cwd=folder, env=environment, stderr=stderr)
+        process = subprocess.Popen(
+            command, cwd=folder, env=environment, stderr=stderr, preexec_fn=hear_ctrl_c
+        )
     try:
         deadline = time.monotonic() + 120
         while not (started := re.search(r"Serving at (\S+) ", log.read_text())):

@@ -70,7 +70,7 @@ def test_a_bad_parameter_is_a_400_with_the_cause(demo, address, cause):
 
 
 @pytest.mark.parametrize("text", ["", "%00", "%FF%FE", "%ED%A0%80", '"', "-", "site:", "'; --"])
-def test_no_query_is_an_error(demo, text):
+def test_any_text_is_a_valid_query(demo, text):
     typed = demo.get(f"api/search?q={text}").json()["query"]
     assert demo.get(f"api/suggest?q={text}").json()[0] == typed
     assert demo.html(f"?q={text}").css("form.search")

@@ -45,8 +45,9 @@ def test_matches_are_marked_and_hubs_are_listed(demo):
 
 
 def test_did_you_mean_keeps_the_ranker(demo):
-    page = demo.html(q="telescpoe", rank="hits")
-    assert href(page, ".correction a") == "./?q=telescope&rank=hits"
+    nothing, something = (demo.html(q=q, rank="hits") for q in ("telescpoe", "moon telescpoe"))
+    assert href(nothing, ".correction a") == "./?q=telescope&rank=hits"
+    assert href(something, ".correction a") == "./?q=moon+telescope&rank=hits"
 
 
 def test_communities_are_shown(demo):
