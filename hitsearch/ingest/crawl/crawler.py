@@ -125,7 +125,7 @@ class _Crawler:
             self._scheduler.add(Job(visit, visit.address))
         elif self._wants_spare(visit, entry):
             self._scheduler.add(Job(visit, visit.spare or visit.address))
-        elif not self._recorder.is_stored(visit.url, entry):
+        elif not self._recorder.is_stored(visit, entry):
             self._scheduler.add(Job(visit, visit.address))
         elif self._is_due(visit, entry):
             address = entry.address if entry.digest else visit.address

@@ -4,6 +4,7 @@ import hashlib
 import re
 from dataclasses import dataclass, replace
 from http import HTTPStatus
+from itertools import islice
 
 from hitsearch import urls
 from hitsearch.errors import InputError
@@ -15,7 +16,9 @@ from hitsearch.ingest.records import with_page_urls
 from hitsearch.pages import Page
 from hitsearch.store.frontier import Entry, Lead
 
-MAX_LINKS = 10_000
+#: A table of contents links to a few hundred pages many thousand times, so URLs count apart.
+MAX_LINKS = 100_000
+MAX_LINKED_URLS = 10_000
 REDIRECT = "a redirect, kept as an alias"
 
 # Shorter texts, such as a gallery's, are often alike on pages that are not.
@@ -123,16 +126,17 @@ def _validator(reply: Reply, name: str) -> str | None:
 
 
 def _within_link_limit(page: Page) -> Page:
-    if len(page.links) <= MAX_LINKS:
+    if len(page.links) <= MAX_LINKED_URLS:
         return page
-    return replace(page, links=page.links[:MAX_LINKS])
+    kept = set(islice(dict.fromkeys(link.url for link in page.links), MAX_LINKED_URLS))
+    return replace(page, links=[link for link in page.links[:MAX_LINKS] if link.url in kept])
 
 
 def _remark(extracted: Extracted, page: Page) -> str:
     if extracted.needs_javascript:
         return "seems to need JavaScript, which hitsearch does not run"
     if len(page.links) < len(extracted.page.links):
-        return f"has more than {MAX_LINKS:,} links, and the rest were dropped"
+        return "has too many links; only the first were kept"
     return ""
 
 

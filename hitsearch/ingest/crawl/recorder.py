@@ -40,11 +40,11 @@ class Recorder:
     def page_count(self) -> int:
         return self.tally.pages.total() - self.tally.pages["removed"]
 
-    def is_stored(self, url: str, entry: Entry) -> bool:
+    def is_stored(self, visit: Visit, entry: Entry) -> bool:
         """Tell whether the store still has what an entry says, read with today's selectors."""
         if entry.outcome == "alias":
-            return url.endswith("#sitemap") or pages.alias_target(self._db, url) is not None
-        held = pages.provenance(self._db, url)
+            return visit.sitemap or pages.alias_target(self._db, visit.url) is not None
+        held = pages.provenance(self._db, visit.url)
         return entry.outcome != "page" or (held is not None and held[1] == self._fingerprint)
 
     def count(self, visit: Visit, entry: Entry) -> None:
@@ -127,7 +127,8 @@ class Recorder:
 
     def _changed(self, url: str, latest: str) -> None:
         """Count a page once, by how it differs from what the store held when the run began."""
-        before, change = visits.read_change(self._db, url), latest or None
+        before = visits.read_change(self._db, url)
+        change: str | None = latest
         if before == "added":
             change = None if latest == "removed" else before
         elif before in ("updated", "removed") and latest != "removed":

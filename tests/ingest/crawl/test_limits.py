@@ -152,9 +152,9 @@ def test_sitemap_depth_is_capped_and_entities_stay_unexpanded(serve, run):
 
 
 def test_links_per_page_are_capped(serve, run, monkeypatch):
-    monkeypatch.setattr(reading, "MAX_LINKS", 3)
-    site = serve({"/": html("Home", *"abcde")})
-    assert "has more than 3 links" in run("crawl", site.url).stderr
+    monkeypatch.setattr(reading, "MAX_LINKED_URLS", 3)
+    site = serve({"/": '<a href="a">again</a>' + html("Home", *"abcde")})
+    assert "has too many links" in run("crawl", site.url).stderr
     assert site.fetched() == ["/", "/a", "/b", "/c"]
 
 
