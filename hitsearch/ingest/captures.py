@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import logging
 import lzma
 import zlib
 from collections.abc import Iterator
@@ -21,6 +22,9 @@ from hitsearch.files import open_bytes
 from hitsearch.ingest import responses
 from hitsearch.ingest.records import Skipped
 from hitsearch.ingest.responses import MAX_PAGE_BYTES, NOT_HTML
+
+# Without a handler, warcio's remarks would put an archive's raw text on the terminal.
+logging.getLogger("warcio").addHandler(logging.NullHandler())
 
 _HTTP = StatusAndHeadersParser([], verify=False)
 _CHUNK_BYTES = 1 << 16

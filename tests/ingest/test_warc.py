@@ -95,9 +95,11 @@ def test_an_archive_is_known_by_its_name_or_its_bytes(run, name):
     assert "holds 2 pages and 1 link." in run("index", name).stderr
 
 
-def test_an_archive_can_be_piped():
+def test_an_archive_can_be_piped_and_its_text_stays_off_the_terminal():
     command = [sys.executable, "-m", "hitsearch", "index", "-"]
-    subprocess.run(command, input=gzip.compress(page("/", "Home")), check=True)
+    data = gzip.compress(page("/", "Home") + page("/a \x1b[31m", "Odd"))
+    notes = subprocess.run(command, input=data, check=True, capture_output=True).stderr
+    assert b"\x1b" not in notes
     assert look_up("/") == [("/", "Home")]
 
 
