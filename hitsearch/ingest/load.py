@@ -93,7 +93,7 @@ def load(
     Of two records for one URL the first wins. Broken or empty input removes nothing.
     """
     seen: set[str] = set()
-    failed, done, committed = False, 0, time.monotonic()
+    failed, done, due = False, 0, time.monotonic() + _COMMIT_SECONDS
     for record in records:
         if isinstance(record, Skipped):
             tally.skip(record)
@@ -116,9 +116,10 @@ def load(
                 tally.pages["unchanged"] += 1
         done += 1
         progress("Reading pages", done, total)
-        if time.monotonic() - committed > _COMMIT_SECONDS:
+        if (now := time.monotonic()) > due:
             writer.commit()
-            committed = time.monotonic()
+            # Commits slow down as the store grows, so they are held to a tenth of the time.
+            due = now + max(_COMMIT_SECONDS, 10 * (time.monotonic() - now))
     if seen and not failed:
         tally.pages["removed"] += sum(writer.delete(url) for url in held if url not in seen)
     writer.commit()

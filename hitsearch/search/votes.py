@@ -19,6 +19,7 @@ MANY_HOSTS = 3
 SELF_INTEREST_DISCOUNT = 0.25
 # In a smaller store, most pages may well choose to link to the same one.
 _TEMPLATES_FROM_PAGES = 50
+_SAMPLED_PAGES = 2000
 
 
 @dataclass(frozen=True)
@@ -96,8 +97,8 @@ def _template_targets(db: Connection, graph: Subgraph, internal: Mask) -> Mask:
     suspects = in_degree > graph.size / 2
     if not suspects.any():
         return suspects
-    half = pages.page_count(db) // 2
+    size = pages.page_count(db)
     for page in np.flatnonzero(suspects).tolist():
-        voters = links.count_voters(db, int(graph.ids[page]), half + 1)
-        suspects[page] = voters > half >= _TEMPLATES_FROM_PAGES // 2
+        voters = links.count_voters(db, int(graph.ids[page]), min(1, _SAMPLED_PAGES / size))
+        suspects[page] = size >= _TEMPLATES_FROM_PAGES and voters > size / 2
     return suspects

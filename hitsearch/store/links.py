@@ -28,13 +28,13 @@ def packed_links(db: Connection, ids: Iterable[int]) -> list[tuple[str, int, byt
     ).fetchall()
 
 
-def count_voters(db: Connection, target: int, limit: int) -> int:
-    """Count the pages whose links vote for `target`, up to `limit`."""
+def count_voters(db: Connection, target: int, share: float) -> float:
+    """Estimate how many pages' links vote for `target`, by looking at a `share` of them."""
     query = (
-        "SELECT count(*) FROM (SELECT DISTINCT source FROM links"
-        " WHERE target = ? AND nofollow = 0 AND navigation = 0 LIMIT ?)"
+        "SELECT count(DISTINCT source) FROM links"
+        " WHERE target = ? AND nofollow = 0 AND navigation = 0 AND draw < ?"
     )
-    return int(db.execute(query, (target, limit)).fetchone()[0])
+    return float(db.execute(query, (target, share * 2**31)).fetchone()[0] / share)
 
 
 def anchors_of(db: Connection, target: int) -> list[tuple[str, int]]:

@@ -53,7 +53,7 @@ CREATE TABLE links (
     target INTEGER NOT NULL REFERENCES urls,  -- after following aliases
     nofollow INTEGER NOT NULL,
     navigation INTEGER NOT NULL,
-    draw INTEGER NOT NULL,                    -- a hash of both URLs, for repeatable sampling
+    draw INTEGER NOT NULL,                    -- a 31-bit hash of both URLs, for sampling
     written INTEGER NOT NULL REFERENCES urls, -- the target as the page wrote it
     anchor TEXT NOT NULL,
     PRIMARY KEY (source, position)

@@ -14,7 +14,7 @@ _BREAK = "|"
 _BREAK_CHUNK = "\x00"
 _PUNCTUATION = ".,;:!?()[]{}<>\"'“”"
 # Characters analysed before the memos are emptied, which bounds their memory.
-_MEMO_CHARACTERS = 4_000_000
+_MEMO_CHARACTERS = 2_000_000
 _MAX_NAME_CHARACTERS = 60
 _SECTION_NUMBER = re.compile(
     r"(?:[A-Z][a-z]+ )?(?:[A-Z]|[IVX]+|\d+)(?:\.\d+)*\.\s+|\d+(?:\.\d+)*\s+(?=\D)"
@@ -87,7 +87,8 @@ class Analyser:
         `anchors` holds the texts of links to the page, with how many pages use each, and `outward`
         the texts of its own links.
         """
-        if self._words.characters + self._own_names.characters > _MEMO_CHARACTERS:
+        memos = (self._words, self._own_names, self._anchor_names)
+        if sum(memo.characters for memo in memos) > _MEMO_CHARACTERS:
             self._forget()
         self._new_words = []
         # Each doubling of the pages that use a text counts once more, so templates cannot shout.

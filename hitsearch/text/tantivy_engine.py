@@ -10,7 +10,7 @@ from hitsearch.text.caching import cached_method
 from hitsearch.text.engine import FIELDS, Condition, Fields, Match, Plan, idf
 
 _TOKENIZER = "spaces"
-_WRITER_BYTES = 200_000_000
+_WRITER_BYTES = 100_000_000
 # Every page has this name. Its frequency is the page count that Tantivy's idf uses, which,
 # unlike `num_docs`, includes deleted pages.
 _EVERY_PAGE = "*"

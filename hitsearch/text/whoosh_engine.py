@@ -4,8 +4,10 @@ Every matching page is scored. Whoosh's top-k collector skips blocks by their be
 and loses true top hits when it does.
 """
 
+import math
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +24,9 @@ from hitsearch.text.whoosh_format import POSITION_MODULUS, Ints
 
 # A segment is inverted in memory, at about ten bytes per character.
 _SEGMENT_CHARACTERS = 24_000_000
-_SMALL_SEGMENT_PAGES = 50
-_MAX_SMALL_SEGMENTS = 8
+# Whoosh merges slowly, so larger segments wait for the next rebuild.
+_MAX_MERGED_BYTES = 2_000_000
+_SEGMENTS_PER_CLASS = 8
 
 Mask = NDArray[np.bool_]
 
@@ -39,7 +42,7 @@ class WhooshIndex:
             for name, lengths in zip(FIELDS, rows[:, 1:].T, strict=True)
         }
         # One query asks for the same postings and scores several times.
-        self._postings = lru_cache(256)(lambda *term: whoosh_format.read_postings(reader, *term))
+        self._postings = lru_cache(32)(lambda *term: whoosh_format.read_postings(reader, *term))
         self._frequencies = cached_method(self._count, 256)
         self._run = cached_method(self._evaluate, 1)
 
@@ -111,14 +114,14 @@ def write_index(folder: Path, stale: Collection[int], pages: Iterable[tuple[int,
         doomed = np.flatnonzero(np.isin(whoosh_format.read_rows(reader)[:, 0], list(stale)))
     # The deletions go with the first batch, so a reader never sees a small update half done.
     for batch in _batches(pages):
-        writer = index.writer(codec=whoosh_format.codec())
+        writer = whoosh_format.open_writer(index)
         for document in doomed.tolist():
             writer.delete_document(document)
         doomed = doomed[:0]
         whoosh_format.write_segment(writer, batch)
         writer.commit(merge=False)
-    if sum(map(_is_small, index._segments())) > _MAX_SMALL_SEGMENTS:
-        index.writer(codec=whoosh_format.codec()).commit(mergetype=_merge_small)
+    if crowded := _crowded_segments(folder, index._segments()):
+        whoosh_format.open_writer(index).commit(mergetype=partial(_merge, crowded))
 
 
 def _batches(pages: Iterable[tuple[int, Fields]]) -> Iterator[list[tuple[int, Fields]]]:
@@ -134,12 +137,19 @@ def _batches(pages: Iterable[tuple[int, Fields]]) -> Iterator[list[tuple[int, Fi
     yield batch
 
 
-def _is_small(segment: Any) -> bool:
-    return bool(segment.doc_count() < _SMALL_SEGMENT_PAGES)
+def _crowded_segments(folder: Path, segments: list[Any]) -> set[str]:
+    """Name the segments of the first size class that has too many, since each update adds one."""
+    classes = defaultdict(set)
+    for segment in segments:
+        size = (folder / segment.make_filename(".pst")).stat().st_size
+        if size < _MAX_MERGED_BYTES:
+            classes[int(math.log(size + 1, _SEGMENTS_PER_CLASS))].add(segment.segment_id())
+    return next((names for names in classes.values() if len(names) >= _SEGMENTS_PER_CLASS), set())
 
 
-def _merge_small(writer: Any, segments: list[Any]) -> list[Any]:
-    for segment in filter(_is_small, segments):
-        with SegmentReader(writer.storage, writer.schema, segment) as reader:
-            writer.add_reader(reader)
-    return [segment for segment in segments if not _is_small(segment)]
+def _merge(names: set[str], writer: Any, segments: list[Any]) -> list[Any]:
+    for segment in segments:
+        if segment.segment_id() in names:
+            with SegmentReader(writer.storage, writer.schema, segment) as reader:
+                writer.add_reader(reader)
+    return [segment for segment in segments if segment.segment_id() not in names]

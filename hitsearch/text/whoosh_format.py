@@ -27,6 +27,8 @@ POSITION_MODULUS = 1 << 20
 # Each document's row of numbers: its page id, then the length of each field.
 _ROW = "row"
 _ROW_WIDTH = 1 + len(FIELDS)
+# A plain -1 would widen the arrays that it is put before to 64 bits.
+_BEFORE = np.int32(-1)
 
 
 class GapPositions(formats.Format):  # type: ignore[misc]
@@ -58,9 +60,10 @@ def schema() -> Any:
     return fields.Schema(**indexed, **{_ROW: row})
 
 
-def codec() -> Any:
-    # Whole posting lists are read at once, so small blocks would only add overhead.
-    return W3Codec(blocklimit=1 << 14, compression=0)
+def open_writer(index: Any) -> Any:
+    # Whole posting lists are read at once, so small blocks would only add overhead. A compound
+    # file would be copied into memory, all of it, each time the index is opened.
+    return index.writer(codec=W3Codec(blocklimit=1 << 14, compression=0), compound=False)
 
 
 def write_segment(writer: Any, pages: Sequence[tuple[int, Fields]]) -> None:
@@ -96,18 +99,22 @@ def _inverted(
     terms = all_terms[order]
     documents = np.repeat(np.arange(len(texts), dtype=np.int32), [len(t) for t in texts])[order]
     positions = np.concatenate([np.arange(len(text), dtype=np.int32) for text in texts])[order]
-    starts = np.flatnonzero((np.diff(terms, prepend=-1) | np.diff(documents, prepend=-1)) != 0)
-    gaps = np.diff(positions, prepend=0)
+    starts = np.flatnonzero(
+        (np.diff(terms, prepend=_BEFORE) | np.diff(documents, prepend=_BEFORE)) != 0
+    )
+    gaps = np.diff(positions, prepend=_BEFORE)
     gaps[starts] = positions[starts]
     gap_text = (
         (gaps % POSITION_MODULUS).astype("<u4").tobytes().decode("utf-32-le", "surrogatepass")
     )
 
     first_posting = np.searchsorted(terms[starts], np.arange(len(numbers) + 1)).tolist()
-    bounds, owners = [*starts.tolist(), len(terms)], documents[starts].tolist()
+    bounds, owners = np.append(starts, len(terms)), documents[starts]
     for term in sorted(numbers):
         first, last = first_posting[numbers[term]], first_posting[numbers[term] + 1]
-        spans = zip(owners[first:last], pairwise(bounds[first : last + 1]), strict=True)
+        spans = zip(
+            owners[first:last].tolist(), pairwise(bounds[first : last + 1].tolist()), strict=True
+        )
         yield term, ((owner, end - start, gap_text[start:end]) for owner, (start, end) in spans)
 
 

@@ -91,7 +91,7 @@ def test_whoosh_scores_stay_exact_through_updates_and_merges(tmp_path, monkeypat
         plan = random_plan(rng)
         best = whoosh_engine.open_index(tmp_path).best(plan, 1000)
         assert best == pytest.approx(plain_scores(documents, plan))
-    assert len(list(tmp_path.glob("*.seg"))) < 15
+    assert 1 < len(list(tmp_path.glob("*.pst"))) < 17
 
 
 def test_a_phrase_is_found_past_a_million_words(store):
