@@ -215,7 +215,7 @@ def _resolve(reference: str, base: str) -> str | None:
     return _cached_resolve(reference, base)
 
 
-_cached_resolve = lru_cache(maxsize=1 << 14)(urls.resolve)
+_cached_resolve = lru_cache(maxsize=1 << 12)(urls.resolve)
 
 
 def _anchor(link: LexborNode) -> str:
