@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hitsearch.conventions import Conventions
+from hitsearch.analysis.conventions import Conventions
 from hitsearch.graph.model import Graph, Integers
 from hitsearch.rank import hits, pagerank, salsa
 from hitsearch.rank.hits import hits_steps, is_ambiguous

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from hitsearch import hits, pagerank, salsa
 from hitsearch.errors import InputError
-from hitsearch.graph_api import hits, pagerank, salsa
 
 EDGES = [(0, 1, 2.0), (0, 2, 1.0), (1, 2, 0.5), (3, 2, 4.0), (2, 0, 1.0)]
 

@@ -5,12 +5,12 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from hitsearch import personalization
-from hitsearch.conventions import Conventions, conventions
+from hitsearch.analysis import personalization
+from hitsearch.analysis.conventions import Conventions, conventions
+from hitsearch.analysis.ranking import links_of, rank_links
 from hitsearch.graph.formats import read_graph
 from hitsearch.graph.objects import from_object
 from hitsearch.graph.values import as_list
-from hitsearch.graph_ranking import links_of, rank_links
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pytest
 
-from hitsearch import raw_mode
+from hitsearch.analysis import raw_mode
 
-HANDOUT = Path(__file__).parent.parent / "fixtures" / "raw-mode"
+HANDOUT = Path(__file__).parents[2] / "fixtures" / "raw-mode"
 SAMPLE = HANDOUT / "samplegraph.txt"
 SAMPLE_OUTPUT = (HANDOUT / "hits_10_-1_samplegraph.out").read_text()
 

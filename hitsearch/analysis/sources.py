@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hitsearch.conventions import Conventions
+from hitsearch.analysis.conventions import Conventions
+from hitsearch.analysis.ranking import links_of
 from hitsearch.graph import parts
 from hitsearch.graph.formats import read_graph
 from hitsearch.graph.model import Graph
 from hitsearch.graph.text import ReadOptions
-from hitsearch.graph_ranking import links_of
 from hitsearch.rank.links import EdgeLinks
 
 if TYPE_CHECKING:
