@@ -3,7 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 QUERY ?= jaguar
 
-.PHONY: bench-graphs bench-cluster bench-serve bench-crawl demo test lint
+BENCHMARKS := $(addprefix bench-,graphs cluster ranking search scale crawl serve)
+
+.PHONY: demo test lint bench $(BENCHMARKS)
 
 demo: $(VENV)/.installed
 	$(BIN)/hitsearch query "$(QUERY)"
@@ -16,21 +18,29 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Real graph files to time as well, after the seeded one.
+# The inputs of the benchmarks, which docs/performance.md describes.
+DATA ?= build/collections
+SITE ?= $(DATA)/postgres/site
 GRAPHS ?= $(wildcard ../shared/graphs/regulon-old-dialect.nwb)
+LARGE_SITES ?= $(wildcard /usr/share/doc/openjdk-17-jre-headless/api)
 
-bench-graphs: $(VENV)/.installed-bench
-	$(BIN)/python benchmarks/graphs.py $(GRAPHS)
+bench: $(BENCHMARKS)
 
-bench-cluster: $(VENV)/.installed-bench
-	$(BIN)/python benchmarks/cluster.py
+bench-graphs: ARGUMENTS = $(GRAPHS)
+bench-scale: ARGUMENTS = $(LARGE_SITES)
+bench-ranking bench-search: ARGUMENTS = $(DATA)
+bench-crawl bench-serve: ARGUMENTS = $(SITE)
+bench-ranking bench-search: $(DATA)
+bench-crawl bench-serve: $(SITE)
 
-# SITE is a folder of HTML files, such as the PostgreSQL manual.
-bench-serve: $(VENV)/.installed-dev
-	$(BIN)/python benchmarks/serve.py $(or $(SITE),$(error give the folder as SITE=PATH))
+$(BENCHMARKS): bench-%: $(VENV)/.installed-bench
+	$(BIN)/python benchmarks/$*.py $(ARGUMENTS)
 
-bench-crawl: $(VENV)/.installed-bench
-	$(BIN)/python benchmarks/crawl.py $(or $(SITE),$(error give the folder as SITE=PATH))
+$(DATA)/postgres/site: | $(DATA)
+
+$(DATA):
+	@test -f ../shared/collections/unpack || { echo "Set DATA; see docs/performance.md" >&2; exit 1; }
+	$(PYTHON) ../shared/collections/unpack $@
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -42,5 +52,5 @@ $(VENV)/.installed-dev: $(VENV)/.installed
 	touch $@
 
 $(VENV)/.installed-bench: $(VENV)/.installed
-	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[bench,cluster]'
+	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[bench,dev]'
 	touch $@

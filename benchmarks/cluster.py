@@ -14,7 +14,8 @@ from statistics import median
 import numpy as np
 import psutil
 from distributed import Client, LocalCluster
-from graph_workload import HITSEARCH, csv_scores, edge_lines, measure, skewed_edges
+from graph_workload import csv_scores, edge_lines, skewed_edges
+from processes import HITSEARCH, measure
 
 PART_EDGES = 2_500_000
 WORKERS = 2

@@ -12,7 +12,8 @@ from statistics import median
 
 import numpy as np
 from graph_peers import PEERS
-from graph_workload import HITSEARCH, Run, csv_scores, edge_lines, measure, skewed_edges
+from graph_workload import csv_scores, edge_lines, skewed_edges
+from processes import HITSEARCH, Run, measure
 from scipy import sparse
 
 NODES, EDGES = 999_999, 10_000_000

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from graph_workload import HITSEARCH
+from processes import HITSEARCH
 
 #: The collections on which the defaults were chosen.
 MAIN = ("postgres", "sqlite", "python", "wikipedia", "cacm")

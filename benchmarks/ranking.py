@@ -13,8 +13,8 @@ from unittest.mock import patch
 
 import ir_measures
 import numpy as np
-from graph_workload import measure
 from judged import MAIN, index_command
+from processes import measure, verdict
 
 from hitsearch import Store
 from hitsearch.search import ranking
@@ -112,9 +112,7 @@ def main():
             abs(blend[name] - means["blend, Tantivy"][name]) <= ENGINE_GAP for name in blend
         ),
     }
-    for claim, holds in checks.items():
-        print("ok    " if holds else "FAILED", claim)
-    return 0 if all(checks.values()) else 1
+    return verdict(checks)
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from statistics import median
 
 import numpy as np
 import psutil
-from graph_workload import HITSEARCH
+from processes import HITSEARCH
 
 from hitsearch import Page, Store
 from hitsearch.text.engine import ENGINES

@@ -14,8 +14,8 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from graph_workload import HITSEARCH, measure
 from judged import index_command
+from processes import HITSEARCH, measure
 from whoosh import analysis, fields, index, query
 
 from hitsearch import Store
