@@ -85,7 +85,7 @@ def marked_encoding(head: bytes) -> str | None:
 def read_lines(path: StrPath, encoding: str | None = None) -> Iterator[tuple[int, str]]:
     """Yield a text file's lines, numbered from 1, without their line ends.
 
-    A line that is not UTF-8, in a file that names no encoding, is read as Windows-1252 with a
+    Bytes that are not UTF-8, in a file that names no encoding, are read as Windows-1252 with a
     note, since legacy code pages cannot be told apart for certain.
     """
     with open_bytes(path) as stream:
@@ -106,7 +106,8 @@ def decode_lines(
     try:
         for number, line in enumerate(text, 1):
             if not line.isascii() and _UNDECODED.search(line):
-                line = line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+                # Only the odd bytes, so that one of them does not garble the UTF-8 around it.
+                line = _UNDECODED.sub(_as_windows_1252, line)
                 if not noted:
                     note = "%s, line %d is not UTF-8; read as Windows-1252%s"
                     log.warning(note, path, number, advice)
@@ -115,6 +116,10 @@ def decode_lines(
             yield number, line.rstrip("\n").lstrip("\ufeff")
     except UnicodeError as error:
         raise InputError(f"{path}: not valid {encoding} after line {number}") from error
+
+
+def _as_windows_1252(byte: re.Match[str]) -> str:
+    return byte[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 @contextmanager

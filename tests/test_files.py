@@ -28,6 +28,12 @@ def test_a_guessed_code_page_is_announced(tmp_path, caplog):
     assert "line 2 is not UTF-8" in caplog.text
 
 
+def test_a_stray_byte_does_not_garble_its_line(tmp_path):
+    path = tmp_path / "file"
+    path.write_bytes("naïve caf".encode() + b"\xe9")
+    assert list(read_lines(path)) == [(1, "naïve café")]
+
+
 def test_truncated_gzip_is_an_error(tmp_path):
     path = tmp_path / "file.gz"
     path.write_bytes(gzip.compress(b"0 1\n" * 1000)[:-12])

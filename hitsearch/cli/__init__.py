@@ -56,7 +56,7 @@ for command in (
 def main() -> None:
     """Run the command line."""
     for stream in (sys.stdout, sys.stderr):
-        # A legacy terminal encoding must not turn a title into a crash.
+        # Files and pipes get UTF-8, whatever the locale. A legacy terminal shows what it can.
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     cli(prog_name="hitsearch")

@@ -17,13 +17,9 @@ log = logging.getLogger(__name__)
 
 def read_jsonl(path: Path, source: str, base_url: str | None) -> Iterator[Record]:
     bad_links = 0
-    for number, line in read_lines(path):
-        # An array saved with one object per line differs only by its brackets and commas.
-        line = line.strip().removesuffix(",")
-        if line in ("", "[", "]") or line.startswith(("#", "//")):
-            continue
+    for number, text in _json_texts(read_lines(path)):
         try:
-            parsed = json.loads(line, strict=False)
+            parsed = json.loads(text.removesuffix(","), strict=False)
             for fields in map(_lowercase_keys, parsed if isinstance(parsed, list) else [parsed]):
                 entries = _list(fields, "links")
                 links = list(filter(None, map(_link, entries)))
@@ -35,6 +31,21 @@ def read_jsonl(path: Path, source: str, base_url: str | None) -> Iterator[Record
             yield Skipped(str(error), f"{path}, line {number}", failed=True)
     if bad_links:
         log.warning('%s: dropped %d links that are neither a URL nor {"url": URL}', path, bad_links)
+
+
+def _json_texts(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """Yield each record's text, also from an array and from objects printed over several lines."""
+    for number, line in lines:
+        text = line.strip()
+        if text == "{":
+            closing, parts = line.rstrip().replace("{", "}"), [text]
+            for _, part in lines:
+                parts.append(part.strip())
+                if part.startswith(closing):
+                    break
+            yield number, "\n".join(parts)
+        elif text not in ("", "[", "]") and not text.startswith(("#", "//", "```")):
+            yield number, text
 
 
 def _lowercase_keys(value: Any) -> dict[str, Any]:

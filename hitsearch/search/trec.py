@@ -15,6 +15,8 @@ log = logging.getLogger(__name__)
 
 _HEADER = re.compile(r"(q|query|topic)?[ _-]?(id|no|number)|topic|query", re.IGNORECASE)
 _SPACED_TOPIC = re.compile(r"(\S*\d\S*)\s+(.+)")
+# A spreadsheet's "#N/A" in place of an id is no comment.
+_REMARK = re.compile(r"#(\s|#|[^\t]*$)|sep=|```")
 _GRADE = re.compile(r"[+-]?\d+([.,]0+)?")
 
 #: For each topic, the grade of each judged URL. A grade above 0 means relevant.
@@ -91,8 +93,8 @@ def _qrels_cells(line: str) -> list[str]:
 
 def _content_lines(path: StrPath) -> Iterator[tuple[int, str]]:
     for number, line in read_lines(path):
-        if line.strip(' \t;,|"\x1a') and not line.startswith(("#", "sep=")):
-            yield number, line.strip()
+        if line.strip(' \t;,|"\x1a') and not _REMARK.match(line):
+            yield number, line.rstrip().lstrip(" ")
 
 
 def run_lines(topic: str, ranked: Iterable[tuple[str, float]], options: Options) -> Iterator[str]:

@@ -123,6 +123,13 @@ def test_a_closed_pipe_ends_quietly(store, form):
     assert (done.returncode, done.stderr) == (0, b"")
 
 
+def test_piped_output_is_utf8_in_any_locale(store):
+    store.add([page("a", "walrus", title="東京")])
+    ascii_locale = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    done = run_process("query", "walrus", "--format", "csv", env=ascii_locale, encoding="utf-8")
+    assert "東京" in done.stdout
+
+
 def test_two_processes_print_the_same():
     outputs = [
         run_process(

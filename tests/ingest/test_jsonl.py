@@ -23,9 +23,10 @@ LINES = [json.dumps(record, ensure_ascii=False) for record in RECORDS]
         gzip.compress("\n".join(LINES).encode()),
         "\n".join(LINES).replace('"url"', '"URL"').replace('"title"', '"Title"').encode(),
         json.dumps(RECORDS).encode(),
+        json.dumps(RECORDS, indent=2).encode(),
         ("[\n" + ",\n".join(LINES) + "\n]").encode(),
     ],
-    ids=["plain", "bom", "utf16", "cp1252", "gzip", "case", "array", "array-lines"],
+    ids=["plain", "bom", "utf16", "cp1252", "gzip", "case", "array", "indented", "array-lines"],
 )
 def test_saved_forms_give_the_same_pages(store, tmp_path, content):
     (tmp_path / "pages").write_bytes(content)

@@ -79,6 +79,7 @@ def test_saved_forms_give_the_same_figures(run, animals, name, content, encoding
         ("topics", "1\twalrus\n2\n", "topics, line 2: expected an id"),
         ("topics", "1\n2\twalrus\n", "topics, line 1: expected an id"),
         ("topics", "1\twalrus\n1\tnarwhal\n", "line 2: topic 1 appears twice"),
+        ("topics", "\twalrus\n2\tnarwhal\n", "topics, line 1: expected an id"),
         ("topics", "\n", "holds no topics"),
         ("topics", "9\twalrus\n", "no topic id in common"),
         ("qrels", f"1 0 {SITE}a yes\n", "qrels, line 1: expected"),
