@@ -83,9 +83,9 @@ def make_questions(db):
     return questions
 
 
-def index(site, db, engine, edition):
+def index(site, db, edition):
     (site / "edition.html").write_text(f"<title>Zzedition</title><p>Zzedition {edition + 1000}")
-    command = [*HITSEARCH, "index", site, "--db", db, "--base-url", BASE_URL, "--engine", engine]
+    command = [*HITSEARCH, "index", site, "--db", db, "--base-url", BASE_URL]
     done = subprocess.run(command, capture_output=True, text=True, timeout=5 * TIMEOUT_SECONDS)
     if done.returncode:
         sys.exit(done.stderr)
@@ -135,14 +135,14 @@ def client(number, port, questions, deadline):
     return answers
 
 
-def keep_indexing(site, db, engine, port, deadline):
+def keep_indexing(site, db, port, deadline):
     """Return one entry per round: a fault, or None if the server saw the round at once."""
     files, rounds = sorted(site.rglob("*.html")), []
     while time.monotonic() < deadline:
         edition = len(rounds) + 1
         for file in files[:: EDIT_STRIDES[edition % 2]]:
             file.write_bytes(re.sub(rb"(?i)</p>", b" ~</p>", file.read_bytes(), count=1))
-        index(site, db, engine, edition)
+        index(site, db, edition)
         newest = Question(
             "edition",
             "/api/search?q=zzedition",
@@ -161,7 +161,7 @@ def load(site, db, arguments):
             warm_up = [fault_in(connection, question) for question in questions]
         began, memory = time.monotonic(), []
         deadline = began + arguments.seconds
-        indexer = threads.submit(keep_indexing, site, db, arguments.engine, port, deadline)
+        indexer = threads.submit(keep_indexing, site, db, port, deadline)
         clients = [
             threads.submit(client, number, port, questions, deadline)
             for number in range(arguments.clients)
@@ -189,14 +189,13 @@ def main():
     parser.add_argument("site", type=Path, help="a folder of HTML files; a copy is edited")
     parser.add_argument("--clients", type=int, default=16)
     parser.add_argument("--seconds", type=float, default=30)
-    parser.add_argument("--engine", choices=("whoosh", "tantivy"), default="whoosh")
     arguments = parser.parse_args()
     if not arguments.site.is_dir():
         parser.error(f"{arguments.site} is not a folder")
     with tempfile.TemporaryDirectory() as folder:
         site, db = Path(folder, "site"), Path(folder, "site.db")
         shutil.copytree(arguments.site, site, copy_function=shutil.copyfile)
-        index(site, db, arguments.engine, 0)
+        index(site, db, 0)
         faults = Counter(filter(None, load(site, db, arguments)))
     for fault, count in faults.most_common(10):
         print(f"{count} x {fault}")
