@@ -12,7 +12,7 @@ import click
 
 from hitsearch import __version__
 from hitsearch.cli import crawling, exporting, graphs, indexing, raw, reporting, searching, serving
-from hitsearch.cli.output import NoteHandler
+from hitsearch.cli.output import NoteHandler, note
 from hitsearch.errors import HitsearchError
 from hitsearch.safe import terminal_text
 
@@ -59,4 +59,10 @@ def main() -> None:
         # Files and pipes get UTF-8, whatever the locale. A legacy terminal shows what it can.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
-    cli(prog_name="hitsearch")
+    try:
+        cli(prog_name="hitsearch")
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        note(f"Error: {error!r}. This is a fault in hitsearch; PYTHONDEVMODE=1 shows where.")
+        sys.exit(1)

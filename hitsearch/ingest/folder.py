@@ -86,7 +86,7 @@ def _read_file(name: str, url: str, selectors: Selectors, held: tuple[str, str] 
         return Skipped(f"cannot be read ({error.strerror})", str(path), failed=True)
     source, stamp = html_source(path), fingerprint(body, selectors)
     if held == (source, stamp):
-        return Unchanged(url)
+        return Unchanged(url, source)
     html = decode_html(body)
     if not html.strip():
         return Skipped("empty", str(path))

@@ -16,7 +16,7 @@ from hitsearch.ingest.html import Selectors
 from hitsearch.ingest.jsonl import read_jsonl
 from hitsearch.ingest.load import Tally, load
 from hitsearch.progress import Progress
-from hitsearch.store.pages import held_by
+from hitsearch.store.pages import held_by, page_urls, url_id
 from hitsearch.store.writer import Writer
 
 Kind = Literal["folder", "html", "jsonl", "warc"]
@@ -97,7 +97,8 @@ def load_path(
     elif kind == "folder":
         held = held_by(writer.db, folder.html_source(absolute).removesuffix("/") + "/")
         files, skipped = folder.list_files(absolute)
-        records = chain(skipped, folder.read_files(absolute, files, base_url, selectors, held))
+        found = folder.read_files(absolute, files, base_url, selectors, held)
+        records = chain(skipped, _with_short_names(writer, found))
         total = len(files)
     else:
         held = held_by(writer.db, folder.html_source(absolute))
@@ -119,3 +120,22 @@ def _known_root(file: Path, base_url: str | None, held: Mapping[str, object]) ->
     """Return the folder that a file was indexed with, so that it keeps its URL when given alone."""
     known = (root for root in file.parents if folder.file_url(file, root, base_url) in held)
     return next(known, file.parent)
+
+
+def _with_short_names(writer: Writer, records: Iterator[Record]) -> Iterator[Record]:
+    """Follow a folder's records with an alias for each page that is linked to without `.html`.
+
+    Many static hosts serve pages that way.
+    """
+    pages = []
+    for record in records:
+        yield record
+        if isinstance(record, Found):
+            pages.append((record.page.url, record.source))
+        elif isinstance(record, Unchanged):
+            pages.append((record.url, record.source))
+    for url, source in pages:
+        short = url.removesuffix(".html")
+        linked = url_id(writer.db, short)
+        if linked and not page_urls(writer.db, [linked]):
+            yield Alias(short, url, source)

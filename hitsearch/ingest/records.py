@@ -34,6 +34,7 @@ class Unchanged:
     """A page that is stored already, from the same input."""
 
     url: str
+    source: str = ""
 
 
 @dataclass(frozen=True)

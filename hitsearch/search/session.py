@@ -27,6 +27,7 @@ T = TypeVar("T")
 
 # Smaller stores are indexed before anyone would wonder about the wait.
 _ANNOUNCE_FROM_PAGES = 500
+_NOT_THE_INDEX = (HitsearchError, database.Failure, MemoryError)
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ class Session:
         with self._connection() as db:
             try:
                 return self._read(db, read)
-            except (HitsearchError, database.Failure):
+            except _NOT_THE_INDEX:
                 raise
             except Exception as error:
                 # A damaged index can fail in any way. If it was not the cause, this fails again.
@@ -140,7 +141,7 @@ class Session:
                     stamp = index_folder.update(self._db, folder, stamp, progress)
                     self._open(stamp)
                     return stamp
-                except (HitsearchError, database.Failure):
+                except _NOT_THE_INDEX:
                     raise
                 except Exception as error:
                     log.debug("The text index is unreadable, so it is rebuilt", exc_info=error)

@@ -130,6 +130,14 @@ def test_piped_output_is_utf8_in_any_locale(store):
     assert "東京" in done.stdout
 
 
+def test_even_a_fault_in_hitsearch_shows_no_traceback():
+    script = "import hitsearch.demo, hitsearch.cli; del hitsearch.demo.TOPICS; hitsearch.cli.main()"
+    done = subprocess.run([sys.executable, "-c", script, "stats"], capture_output=True, text=True)
+    assert done.returncode == 1
+    assert done.stderr.splitlines()[-1].startswith("Error: AttributeError(")
+    assert "Traceback" not in done.stderr
+
+
 def test_two_processes_print_the_same():
     outputs = [
         run_process(

@@ -66,15 +66,16 @@ def test_file_urls_open(store, tmp_path, name):
     assert paths == {tmp_path / "my site" / name, tmp_path / "my site" / "index.html"}
 
 
-@pytest.mark.parametrize("href", ["C++ (1).html", "C%2B%2B%20%281%29.html", "old.html"])
+@pytest.mark.parametrize("href", ["C++ (1).html", "C%2B%2B%20%281%29.html", "old.html", "C++ (1)"])
 def test_every_way_to_reach_a_file_is_a_link_to_it(store, tmp_path, href):
     files = {
         "a.html": f"<a href='{href}'>x</a>",
         "C++ (1).html": "target",
         "old.html": "<meta http-equiv=refresh content='0; url=C++ (1).html'>",
     }
-    store.index(write_files(tmp_path / "site", files), base_url=SITE)
-    assert (store.stats().pages, store.stats().links) == (2, 1)
+    for _ in range(2):
+        store.index(write_files(tmp_path / "site", files), base_url=SITE)
+        assert (store.stats().pages, store.stats().links) == (2, 1)
 
 
 def test_one_file_given_alone_keeps_its_url(store, site):
