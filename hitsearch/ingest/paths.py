@@ -3,7 +3,7 @@
 import os
 import sys
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from pathlib import Path
 from typing import Literal
@@ -15,6 +15,7 @@ from hitsearch.ingest import folder
 from hitsearch.ingest.html import Selectors
 from hitsearch.ingest.jsonl import read_jsonl
 from hitsearch.ingest.load import Tally, load
+from hitsearch.ingest.records import Alias, Found, Record, Unchanged
 from hitsearch.progress import Progress
 from hitsearch.store.pages import held_by, page_urls, url_id
 from hitsearch.store.writer import Writer
