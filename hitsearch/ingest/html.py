@@ -9,7 +9,7 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode, SelectolaxError
 
 from hitsearch import urls
 from hitsearch.errors import InputError
-from hitsearch.ingest.navigation import main_content, navigation_blocks
+from hitsearch.ingest.navigation import is_buried, main_content, navigation_blocks
 from hitsearch.pages import Link, Page
 
 MAX_ANCHOR_CHARACTERS = 200
@@ -21,10 +21,11 @@ _EXTRACTION_VERSION = 1
 # was and shows where blocks end. That is several times faster than walking the tree in Python.
 _BLOCK_END = "\f"
 _BLOCK_TAG = re.compile(
-    r"<(?=/?(?:p|div|li|t[dhr]|d[dtl]|h[1-6r]|br|pre|[uo]l|table|section|article|aside|nav|header"
+    r"<(?!/?(?:code|span|a|em)[ >])"  # Ruling out the commonest tags first halves the time.
+    r"(?=/?(?:p|div|li|t[dhr]|d[dtl]|h[1-6r]|br|pre|[uo]l|table|section|article|aside|nav|header"
     r"|footer|main|blockquote|address|(?:fig)?caption|figure|details|summary|form|fieldset|legend"
     r"|center|text|button|label)[\s/>])",
-    re.IGNORECASE,
+    re.IGNORECASE | re.ASCII,
 )
 _NEVER_TEXT = ["script", "style", "template", "iframe", "object", "select", "noembed"]
 _LINKS = "a[href], area[href], frame[src]"
@@ -100,7 +101,9 @@ def extract(html: str, url: str, selectors: Selectors | None = None) -> Extracte
     for node in [*dropped, *body.css("noscript, a.headerlink")]:
         node.decompose(recursive=False)
     text = "\n".join(filter(None, (_blocks(region) for region in regions)))
-    headings = [_line(node) for region in regions for node in region.css(_HEADINGS)]
+    headings = [
+        _line(node) for region in regions for node in region.css(_HEADINGS) if not is_buried(node)
+    ]
     headings = [heading[:MAX_HEADING_CHARACTERS] for heading in headings if heading]
     fragments = tuple(name for region in regions for name in _fragments(region))
     is_redirect = redirect not in (None, url) and len(text) <= _MAX_STUB_CHARACTERS

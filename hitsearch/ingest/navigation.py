@@ -16,6 +16,7 @@ _FOOTER_NAME = re.compile(r"(?:^|\s)(?:site-?|page-?|nav)?footer(?:$|\s)|navhead
 # A class name alone proves little (a restaurant has a "menu"), so most text must be links too.
 _MIN_LINK_SHARE = 0.5
 _MAX_FOOTER_CHARACTERS = 1000
+_MAX_DEPTH = 100
 
 
 def main_content(body: LexborNode) -> LexborNode:
@@ -30,14 +31,29 @@ def navigation_blocks(content: LexborNode) -> list[LexborNode]:
     return [node for node in content.css(_CONTAINERS) if _is_navigation(node) and node != content]
 
 
+def is_buried(node: LexborNode) -> bool:
+    """Tell whether a node lies under so many unclosed tags that it is not worth examining.
+
+    Each of them holds all the rest, so examining them all would take quadratic time.
+    """
+    ancestor: LexborNode | None = node
+    for _ in range(_MAX_DEPTH):
+        if ancestor is None:
+            return False
+        ancestor = ancestor.parent
+    return True
+
+
 def _is_navigation(node: LexborNode) -> bool:
     tag, attributes = node.tag, node.attributes
-    if tag == "nav" or attributes.get("role") in _ROLES:
-        return not _holds_content(node)
-    if tag in ("header", "footer"):
-        return not _is_in_article(node) and not _holds_content(node)
+    is_marked = tag == "nav" or attributes.get("role") in _ROLES
+    is_edge = tag in ("header", "footer")
     hint = "links" if tag == "aside" else _name_hint(attributes.get("class"), attributes.get("id"))
-    if hint is None or _holds_content(node) or node.css_first("h1"):
+    if not (is_marked or is_edge or hint) or is_buried(node) or _holds_content(node):
+        return False
+    if is_marked or is_edge:
+        return is_marked or not _is_in_article(node)
+    if node.css_first("h1"):
         return False
     length = len(node.text(strip=True))
     if hint == "footer" and length <= _MAX_FOOTER_CHARACTERS:

@@ -80,6 +80,12 @@ def test_content_that_resembles_navigation_is_kept(html):
     assert "kept" in read(html).text
 
 
+def test_under_endless_unclosed_tags_only_the_text_is_read():
+    page = read("<dl><dt>word " * 3000)
+    assert page.text.split() == ["word"] * 3000
+    assert 10 < len(page.headings) < 100
+
+
 def test_link_details():
     page = read(
         "<a href='a#x'> two\n words </a><a href='b'><img src='b.png' alt='Logo'></a>"
