@@ -39,6 +39,7 @@ REMOVALS = {
     "address": patch.dict(scoring.FIELD_WEIGHTS, address=0),
     "exact form": patch.object(scoring, "SPELLED_WEIGHT", 0),
     "together": patch.object(scoring, "TOGETHER_SHARE", 0),
+    "question words": patch.object(scoring, "_ASKING", frozenset()),
     "all words": patch.object(scoring, "ALL_WORDS_BONUS", 0),
     "own name": patch.object(scoring, "OWN_NAME_BONUS", 0),
     "anchor name": patch.object(scoring, "ANCHOR_NAME_BONUS", 0),

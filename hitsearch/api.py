@@ -1,5 +1,6 @@
 """The store as programs use it: add pages, search them."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -47,6 +48,8 @@ class Store:
     """
 
     def __init__(self, path: StrPath, *, create: bool = True) -> None:
+        if path == ":memory:":
+            raise InputError("a store is always a file; give a path")
         self._session = Session(Path(path), create=create)
         self._memo = Memo()
 
@@ -59,9 +62,9 @@ class Store:
     def close(self) -> None:
         self._session.close()
 
-    def add(self, pages: Iterable[Page]) -> Changes:
+    def add(self, pages: Page | Iterable[Page]) -> Changes:
         """Store pages, replacing any that have the same URLs."""
-        tally = Tally()
+        tally, pages = Tally(), [pages] if isinstance(pages, Page) else pages
         with self._session.writing() as writer:
             load(writer, (Found(clean_page(page), "api") for page in pages), tally, no_progress)
         return tally.changes()
@@ -84,6 +87,8 @@ class Store:
         from hitsearch.ingest.html import Selectors
 
         selectors, tally = Selectors(content, ignore), Tally()
+        if address := next((path for path in map(str, paths) if re.match("https?:/", path)), None):
+            raise InputError(f"{address} is a URL; use `hitsearch crawl` to fetch a site")
         base_url = None if base_url is None else sources.folder_url(base_url)
         with self._session.writing(progress) as writer:
             _choose_engine(writer, engine)
@@ -137,9 +142,9 @@ class Store:
         with self._session.writing() as writer:
             if prefix:
                 return sum(map(writer.delete, pages.urls_under(writer.db, start)))
-            page_id = pages.find_page(writer.db, urls.page_url(start))
-            stored = pages.page_urls(writer.db, [page_id] if page_id else [])
-            return sum(map(writer.delete, stored.values()))
+            if target := pages.alias_target(writer.db, urls.page_url(start)):
+                raise InputError(f"{url} only leads to {target}; give that URL to remove the page")
+            return int(writer.delete(urls.page_url(start)))
 
     def query(
         self,
@@ -219,6 +224,8 @@ class Store:
         from hitsearch.graph.formats import write_graph
         from hitsearch.search.export import query_graph, store_graph
 
+        if Path(path).exists() and Path(path).samefile(self._session.path):
+            raise InputError(f"{path} is the store itself; name another file to write")
         if query is None:
             with self._session.reading() as db:
                 graph = store_graph(db)

@@ -49,13 +49,13 @@ def summarise(changes: Changes, stats: Stats) -> None:
 
 
 @click.command()
-@click.argument("paths", nargs=-1, type=click.Path(path_type=Path), metavar="PATH...")
+@click.argument("paths", nargs=-1, type=click.Path(), metavar="PATH...")
 @click.option(
     "--base-url", metavar="URL", help="Where the folder is served.  [default: file: URLs]"
 )
 @page_options
 def index(
-    paths: tuple[Path, ...],
+    paths: tuple[str, ...],
     base_url: str | None,
     content: str | None,
     ignore: str | None,

@@ -124,7 +124,8 @@ def query(
             text, top=top or defaults.TOP, explain=explain, communities=communities or 0, **ranking
         )
     if not results.results:
-        note("No pages match.")
+        has_words = any(map(str.isalnum, text))
+        note("No pages match." if has_words else "No pages match; punctuation is not searched.")
     if results.did_you_mean:
         note(f"Did you mean: {results.did_you_mean}")
     if output_format == "trec":

@@ -14,9 +14,11 @@ from hitsearch.pages import Link, Page
 
 log = logging.getLogger(__name__)
 
+_KEYS = {"url", "title", "text", "links", "headings"}
+
 
 def read_jsonl(path: Path, source: str, base_url: str | None) -> Iterator[Record]:
-    bad_links = 0
+    bad_links, textless = 0, set[str]()
     for number, text in _json_texts(read_lines(path)):
         try:
             parsed = json.loads(text.removesuffix(","), strict=False)
@@ -25,12 +27,19 @@ def read_jsonl(path: Path, source: str, base_url: str | None) -> Iterator[Record
                 links = list(filter(None, map(_link, entries)))
                 bad_links += len(entries) - len(links)
                 yield Found(clean_page(_page(fields, links, base_url)), source)
+                if not textless and "text" not in fields and (textless := fields.keys() - _KEYS):
+                    message = '%s, line %d has no "text", and its %s is not read'
+                    log.warning(
+                        message, path, number, " or ".join(map(json.dumps, sorted(textless)))
+                    )
         except (json.JSONDecodeError, RecursionError):
             yield Skipped("not valid JSON", f"{path}, line {number}", failed=True)
         except InputError as error:
             yield Skipped(str(error), f"{path}, line {number}", failed=True)
     if bad_links:
-        log.warning('%s: dropped %d links that are neither a URL nor {"url": URL}', path, bad_links)
+        log.warning(
+            '%s: links dropped for being neither a URL nor {"url": URL}: %d', path, bad_links
+        )
 
 
 def _json_texts(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:

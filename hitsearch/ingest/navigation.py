@@ -21,7 +21,7 @@ _MAX_DEPTH = 100
 
 def main_content(body: LexborNode) -> LexborNode:
     """Return the element that the author marked as the main content, or else the body."""
-    marked = body.css(_MAIN)
+    marked = [node for node in body.css(_MAIN) if "hidden" not in node.attributes]
     is_single = len({node.mem_id for node in marked}) == 1
     return marked[0] if is_single and marked[0].text(strip=True) else body
 

@@ -103,6 +103,10 @@ def load_path(
         total = len(files)
     else:
         held = held_by(writer.db, folder.html_source(absolute))
+        if base_url and base_url.lower().endswith(tuple(f"{s}/" for s in folder.HTML_SUFFIXES)):
+            raise InputError(
+                "the base URL is that of the file's folder, so leave out the file's name"
+            )
         root = _known_root(absolute, base_url, held)
         records = folder.read_files(root, [absolute], base_url, selectors, held)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from hitsearch import urls
+from hitsearch.errors import InputError
 from hitsearch.pages import Link, Page
 
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
@@ -52,6 +53,8 @@ Record = Found | Alias | Unchanged | Skipped
 
 def clean_page(page: Page) -> Page:
     """Normalise a page from a program or a data file. A malformed link loses only itself."""
+    if not isinstance(page, Page):
+        raise InputError(f"expected a hitsearch.Page, not a {type(page).__name__}")
     base = urls.resolve(page.url) or urls.normalize(page.url)
     links = [
         Link(target, _line(link.anchor), nofollow=link.nofollow, navigation=link.navigation)
@@ -62,7 +65,7 @@ def clean_page(page: Page) -> Page:
         Page(
             base,
             _line(page.title),
-            _storable(page.text),
+            _storable(page.text or ""),
             links,
             headings=_lines(page.headings),
             fragments=_line(" ".join(page.fragments)).split(),
@@ -97,7 +100,7 @@ def _storable(text: str) -> str:
 
 
 def _line(text: str) -> str:
-    return " ".join(_storable(text).split()) if text else text
+    return " ".join(_storable(text).split()) if text else ""
 
 
 def _lines(texts: Iterable[str]) -> list[str]:

@@ -51,7 +51,7 @@ def evaluate(
     if not shared:
         raise InputError("the topics and the judgements have no topic id in common")
     if len(shared) < max(len(topics), len(judged)):
-        log.warning("Only the %d topics that are in both files count", len(shared))
+        log.warning("Only topics that are in both files count: %d", len(shared))
     grades = _under_stored_urls(view, {topic: judged[topic] for topic in shared})
     options = replace(options, top=RUN_DEPTH)
     variants: dict[str, Options] = {name: replace(options, rank=name) for name in RANKERS}

@@ -31,7 +31,11 @@ def connect(path: Path, *, create: bool = False) -> Connection:
     address = f"{path.absolute().as_uri()}?{'immutable=1' if frozen else 'mode=rw'}"
     with translated_errors(path):
         db = sqlite3.connect(
-            address, WRITER_WAIT_SECONDS, isolation_level=None, check_same_thread=False, uri=True
+            address,
+            timeout=WRITER_WAIT_SECONDS,
+            isolation_level=None,
+            check_same_thread=False,
+            uri=True,
         )
         try:
             _check_format(db, path)

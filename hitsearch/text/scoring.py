@@ -20,13 +20,20 @@ TOGETHER_SHARE = 0.4
 
 # Bonuses are in units of the query's summed idf, about what one mention of each word scores.
 # This one is for having every word, and again for having every identifier whole.
-ALL_WORDS_BONUS = 1.0
+ALL_WORDS_BONUS = 1.5
 # Another page calls this one by exactly these words, which is hard to do by accident.
 ANCHOR_NAME_BONUS = 3.0
 # The title, a heading, or a line such as a table cell consists of exactly these words.
 OWN_NAME_BONUS = 2.0
 # A heading or fragment defines the query as an identifier, letter for letter.
 DEFINITION_BONUS = 3.0
+
+# "How do I" and "my" are rare in a manual, so idf alone would take them for the topic.
+ASKING_SHARE = 0.1
+_ASKING = {
+    *("how", "what", "why", "when", "where", "which", "who", "am", "do", "does", "can", "should"),
+    *("i", "i'm", "i'd", "me", "my", "we", "our", "you", "your"),
+}
 
 _OWN_FIELDS = ("title", "headings", "body")
 # The address helps to order pages, but does not make a page a hit.
@@ -36,7 +43,18 @@ _HIT_FIELDS = (*_OWN_FIELDS, "anchors")
 def term_weights(query: Query, index: TextIndex) -> dict[str, float]:
     """Return the idf of each word and compound of the query."""
     terms = [*tokens.words(query.text), *tokens.compounds(query.text)]
-    return {term: term_idf(term, index) for term in dict.fromkeys(terms)}
+    idfs = {term: term_idf(term, index) for term in dict.fromkeys(terms)}
+    return idfs | {stem: idfs[stem] * ASKING_SHARE for stem in _asking_stems(query.text)}
+
+
+def _asking_stems(text: str) -> set[str]:
+    """Return the words that only frame a question. In capitals they are keywords, as in DO."""
+    chunks = [chunk.strip("?.,") for chunk in text.split()]
+    framing = [c for c in chunks if c.lower() in _ASKING and (c == "I" or not c.isupper())]
+    if len(chunks) < 3:
+        return set()
+    others = tokens.words(" ".join(chunk for chunk in chunks if chunk not in framing))
+    return set(tokens.words(" ".join(framing))) - set(others) if others else set()
 
 
 def term_idf(term: str, index: TextIndex) -> float:
@@ -55,12 +73,14 @@ def make_plan(query: Query, idfs: dict[str, float]) -> Plan | None:
         required.append(tuple(_name(documents.site_name(site)) for site in query.sites))
     excluded = [match for wish in query.filters if wish.excluded for match in _filter_matches(wish)]
     excluded += [_name(documents.site_name(site)) for site in query.excluded_sites]
-    units = tuple(map(_anywhere, _units(query.text)))
+    asking = _asking_stems(query.text)
+    units = {term: _anywhere(term) for term in _units(query.text)}
+    topical = tuple(matches for term, matches in units.items() if term not in asking)
     return Plan(
         weights=_weights(query.text, stems, idfs),
         # With no words, every page of the site is as good a hit as any other.
-        bonuses=_bonuses(query.text, stems, units, idfs) if stems else ((tuple(required), 1),),
-        wanted=tuple(match for unit in units for match in unit),
+        bonuses=_bonuses(query.text, stems, topical, idfs) if stems else ((tuple(required), 1),),
+        wanted=tuple(match for unit in units.values() for match in unit),
         required=tuple(required),
         excluded=tuple(excluded),
     )
@@ -95,13 +115,13 @@ def _bonuses(
     text: str, stems: list[str], all_words: Condition, idfs: dict[str, float]
 ) -> tuple[tuple[Condition, float], ...]:
     unit = sum(idfs[stem] for stem in stems)
-    names = {
-        documents.anchor_name(stems): ANCHOR_NAME_BONUS,
-        documents.own_name(stems): OWN_NAME_BONUS,
-        documents.defined_name(text.strip().removesuffix("()")): DEFINITION_BONUS,
-    }
+    on_page = tuple(Match(field, (stem,)) for field in _OWN_FIELDS for stem in stems)
+    definition = documents.defined_name(text.strip().removesuffix("()"))
     bonuses: list[tuple[Condition, float]] = [
-        (((_name(name),),), bonus * unit) for name, bonus in names.items()
+        # The page must bear the name out, or any link could put any page first.
+        (((_name(documents.anchor_name(stems)),), on_page), ANCHOR_NAME_BONUS * unit),
+        (((_name(documents.own_name(stems)),),), OWN_NAME_BONUS * unit),
+        (((_name(definition),),), DEFINITION_BONUS * unit),
     ]
     if len(all_words) > 1:
         bonuses.append((all_words, ALL_WORDS_BONUS * unit))

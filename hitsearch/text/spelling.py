@@ -9,8 +9,8 @@ from hitsearch.text.engine import Match, TextIndex
 
 _MIN_LETTERS = 3
 _CANDIDATES = 200
-# Operators, and what follows `site:`, are not the user's spelling.
-_OPERATOR_OR_WORD = re.compile(r"(?i:site:\S+|title:)|((?<![^\W_])[^\W\d_]+(?![^\W_]))")
+# Operators, what follows `site:`, and contractions are left as they are.
+_OPERATOR_OR_WORD = re.compile(r"(?i:site:\S+|title:)|\w+['’]\w+|((?<![^\W_])[^\W\d_]+(?![^\W_]))")
 
 
 def corrected(text: str, vocabulary: Callable[[], Sequence[str]], index: TextIndex) -> str | None:

@@ -65,6 +65,13 @@ def parse(text: str) -> Query:
         stems = tuple(tokens.words(value))
         if stems and (excluded or field or piece["quoted"]):
             filters.append(Filter(stems, in_title=bool(field), excluded=excluded))
+        if excluded and len(piece[0]) <= len("-Fc"):
+            log.info(
+                '%s leaves out pages with "%s"; quote "%s" to search for it',
+                piece[0],
+                value,
+                piece[0],
+            )
         if not excluded:
             scored.append(value)
     return Query(" ".join(scored), tuple(filters), tuple(sites[False]), tuple(sites[True]))

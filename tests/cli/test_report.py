@@ -175,7 +175,7 @@ def test_scores_and_depths_agree_with_networkx(report, classic):
 
     found = report("--top", 3, *["--classic"] * classic)
     pages = {page["url"]: page for page in found["pages"]}
-    hub, authority = nx.hits(votes)
+    hub, authority = nx.hits(votes, max_iter=9999, tol=1e-12)
     expected = {"pagerank": nx.pagerank(votes, tol=1e-13, max_iter=999), "authority": authority}
     for score, values in (expected | {"hub": hub}).items():
         ours = np.array([pages[name][score] for name in names])

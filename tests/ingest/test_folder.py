@@ -78,6 +78,12 @@ def test_every_way_to_reach_a_file_is_a_link_to_it(store, tmp_path, href):
         assert (store.stats().pages, store.stats().links) == (2, 1)
 
 
+def test_removing_an_alias_does_not_take_its_page_unasked(run, store, site):
+    store.index(site, base_url=SITE)
+    assert f"only leads to {SITE}guide/" in run("remove", SITE + "guide", status=1).stderr
+    assert store.stats().pages == 3
+
+
 def test_one_file_given_alone_keeps_its_url(store, site):
     store.index(site, base_url=SITE)
     write_files(site, {"guide/index.html": "plums"})
@@ -113,6 +119,8 @@ def test_oversized_and_binary_files_are_skipped(store, site, monkeypatch):
     [
         (["nowhere"], "cannot read nowhere"),
         (["site/style.css"], "is not a folder, an HTML file"),
+        (["https://site.example/"], "use `hitsearch crawl`"),
+        (["site/b.HTM", "--base-url", SITE + "b.HTM"], "leave out the file's name"),
         (["site", "--base-url", "example.org"], "base URL must look like"),
     ],
 )

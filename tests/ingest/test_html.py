@@ -74,6 +74,7 @@ def test_what_lies_outside_main_is_navigation():
         "<header>never closed<article>kept</article>",
         "<aside>kept, because a footnote is prose</aside>",
         "<main></main><p>kept",
+        "<main hidden>loading</main><p>kept",
     ],
 )
 def test_content_that_resembles_navigation_is_kept(html):

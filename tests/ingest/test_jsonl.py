@@ -63,6 +63,12 @@ def test_a_broken_line_is_named_and_nothing_is_lost(run, store, tmp_path, line, 
     assert store.stats().pages == 3
 
 
+def test_text_under_another_key_is_pointed_out_once(run, tmp_path):
+    records = [{"url": SITE + name, "title": "A", "body": "words"} for name in "ab"]
+    notes = run("index", write_jsonl(tmp_path / "p.jsonl", records)).stderr
+    assert notes.count('has no "text", and its "body" is not read') == 1
+
+
 def test_standard_input_with_relative_urls(run, store):
     run("index", "-", "--base-url", SITE, stdin='{"url": "a", "text": "first"}')
     run("index", "-", "--base-url", SITE, stdin='{"url": "b", "text": "second"}')

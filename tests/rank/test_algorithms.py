@@ -20,7 +20,9 @@ def random_matrix(seed):
     if seed % 2:
         matrix *= rng.uniform(0.1, 5, matrix.shape)
     if seed % 3 == 0:
-        matrix = sparse.block_diag([matrix, matrix.T, matrix]).toarray()
+        matrix = sparse.block_diag(
+            list(map(sparse.coo_array, (matrix, matrix.T, matrix)))
+        ).toarray()
     return matrix
 
 

@@ -26,6 +26,12 @@ def test_every_format_can_be_ranked(run, extension):
     ]
 
 
+def test_the_store_is_never_written_over(run):
+    error = run("export", "./hitsearch.db", "--output-format", "csv", status=1).stderr
+    assert "is the store itself" in error
+    assert json.loads(run("stats", "--format", "json").stdout)["pages"] == 4
+
+
 def test_standard_output_is_an_edge_table(run):
     rows = list(csv.reader(io.StringIO(run("export").stdout)))
     assert [row[:2] for row in rows[1:3]] == [[url("a"), url("b")], [url("a"), url("c")]]

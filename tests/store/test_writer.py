@@ -1,7 +1,9 @@
 import random
 from contextlib import closing
 
-from hitsearch import Link
+import pytest
+
+from hitsearch import HitsearchError, Link
 from hitsearch.search import subgraph
 from hitsearch.store import database
 from hitsearch.store.writer import Writer
@@ -15,6 +17,12 @@ def test_remove_takes_a_url_or_a_prefix(run, store):
     assert "Removed 2 pages." in run("remove", SITE + "a/", "--prefix").stderr
     assert "Removed 1 page." in run("remove", SITE + "a_*").stderr
     assert found(store, "x") == ["a%25", "b"]
+
+
+def test_add_takes_one_page_and_names_what_is_not_a_page(store):
+    assert store.add(page("a", None, title=None)).added == 1
+    with pytest.raises(HitsearchError, match="not a dict"):
+        store.add([{"url": SITE}])
 
 
 def test_links_to_a_removed_page_count_again_when_it_returns(store):

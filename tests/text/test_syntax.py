@@ -111,6 +111,13 @@ def test_no_text_is_a_syntax_error(library):
         assert library.query(text).root_size >= 0
 
 
+def test_a_flag_that_excludes_is_pointed_out(library, caplog):
+    caplog.set_level("INFO", "hitsearch")
+    assert found(library, "frames -r -templates") == []
+    assert caplog.messages == ['-r leaves out pages with "r"; quote "-r" to search for it']
+    assert found(library, 'frames "-r"') == ["r"]
+
+
 def test_a_huge_query_is_cut_with_a_note(library, caplog):
     assert found(library, "nightly " + "zzz " * 50_000) == ["dump"]
     assert caplog.text.count("Only the first 150 words") == 1
@@ -123,6 +130,7 @@ def test_a_huge_query_is_cut_with_a_note(library, caplog):
         ('"nigthly" -strpes site:zerba.example', '"nightly" -stripes site:zerba.example'),
         ("title:zerba", "title:zebra"),
         ("zebra", None),
+        ("can't", None),
         ("qqqqqqq", None),
     ],
 )

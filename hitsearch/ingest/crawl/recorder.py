@@ -21,6 +21,7 @@ REDIRECT_LOOP = "redirect loop"
 
 _SOURCE = "crawl:"
 _LOGGED_OUT = Problem("redirects to a login page; see --header", "lasting")
+_STAND_IN = Problem("now the same as another changed page; is the site down?", "lasting")
 _IDENTICAL = "same content as another page, kept as an alias"
 _CANONICAL = "merged into its canonical page"
 
@@ -57,6 +58,8 @@ class Recorder:
         if earlier and earlier.digest and is_sent_to_login(reading):
             # An expired login must not turn a whole site into aliases of its login page.
             reading = unread(earlier.address, _LOGGED_OUT, reading.entry.status)
+        elif earlier and self._is_stand_in(earlier, reading):
+            reading = unread(earlier.address, _STAND_IN, reading.entry.status)
         entry = replace(reading.entry, crawl=self._crawl.id)
         withdrawn = entry.outcome == "gone" or entry.reason in (NOINDEX, DISALLOWED)
         if earlier and entry.outcome in ("failed", "skipped") and not withdrawn:
@@ -95,6 +98,14 @@ class Recorder:
                 self._merge(url, both[target_id].url, _CANONICAL)
             else:
                 self._disagreeing.add(url)
+
+    def _is_stand_in(self, earlier: Entry, reading: Reading) -> bool:
+        """Tell whether a stored page has just turned into the same text as another one has."""
+        digest = reading.entry.digest
+        if reading.page is None or earlier.outcome == "alias" or earlier.digest in (None, digest):
+            return False
+        twins = frontier.pages_with_digest(self._db, digest or "", self._crawl)
+        return any(visits.read_change(self._db, twin) == "updated" for twin, _, _ in twins)
 
     def _redirect(self, url: str, target: str, entry: Entry) -> Entry:
         # Only this run's redirects make a loop: an old one may since have been turned around.

@@ -105,6 +105,20 @@ def test_removed_pages_are_fetched_again(serve, run, contents, removal):
     assert contents("hitsearch.db") == before
 
 
+def test_a_maintenance_notice_at_every_url_does_not_empty_the_store(serve, run, contents):
+    routes = {f"/{n or ''}": html(f"page {n}", "/1", "/2", "/3", "/4") for n in range(5)}
+    site = serve(dict(routes))
+    run("crawl", site.url)
+    before = contents("hitsearch.db")
+    site.routes |= dict.fromkeys(routes, html("Down for maintenance"))
+    notes = run("crawl", site.url, "--refresh").stderr
+    assert "is the site down?" in notes
+    assert "holds 5 pages" in notes
+    site.routes |= routes
+    run("crawl", site.url, "--refresh")
+    assert contents("hitsearch.db") == before
+
+
 def test_crawls_of_two_sites_share_a_store_and_keep_apart(serve, run, stored):
     first, second = (serve({"/": html("Home", "a"), "/a": html("a")}) for _ in range(2))
     run("crawl", first.url, "--max-pages", 1)
