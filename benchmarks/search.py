@@ -79,12 +79,15 @@ def latency(name, answer, topics):
 def compare_engines(collection, scratch):
     topics = list(read_topics(collection / "topics.tsv").values())
     dbs = {engine: scratch / f"{collection.name}-{engine}.db" for engine in ENGINES}
-    seconds = {}
     for engine, db in dbs.items():
-        seconds[engine] = measure(index_command(collection, db, engine), scratch / "out").seconds
-        print(f"  hitsearch index, {engine}: {seconds[engine]:.1f} s")
+        seconds = measure(index_command(collection, db, engine), scratch / "out").seconds
+        print(f"  hitsearch index, {engine}: {seconds:.1f} s")
         with Store(db) as store:
             latency(f"query, {engine}", store.query, topics)
+    shutil.rmtree(f"{dbs['whoosh']}.index")
+    rebuild = [*HITSEARCH, "index", "--engine", "whoosh", "--db", dbs["whoosh"]]
+    text_seconds = measure(rebuild, scratch / "out").seconds
+    print(f"  the Whoosh index alone, with analysis and start-up: {text_seconds:.1f} s")
     session = Session(dbs["whoosh"], create=False)
     view = session.search(lambda view: view)
 
@@ -96,7 +99,7 @@ def compare_engines(collection, scratch):
     latency("root set alone, whoosh", root_set, topics)
     searcher, stock_seconds = stock_whoosh(session, scratch / f"{collection.name}-stock")
     print(f"  stock Whoosh's writer: {stock_seconds:.1f} s")
-    print(f"  {stock_seconds / seconds['whoosh']:.1f} times as fast as stock Whoosh (target 1.7)")
+    print(f"  {stock_seconds / text_seconds:.1f} times as fast as stock Whoosh (target 1.7)")
     for stem in tokens.words(" ".join(topics)):
         if searcher.doc_frequency("body", stem) != view.index.page_frequency(
             Match("body", (stem,))

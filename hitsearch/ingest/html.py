@@ -80,9 +80,9 @@ def extract(html: str, url: str, selectors: Selectors | None = None) -> Extracte
     """Read the page at `url`, which must be absolute. Link URLs come back resolved."""
     selectors = selectors or Selectors()
     tree = LexborHTMLParser(_BLOCK_TAG.sub(_BLOCK_END + "<", html))
-    base = _base_url(tree, url)
-    robots = _robots(tree)
-    has_scripts = tree.css_first("script") is not None
+    declared = _declarations(tree)
+    base = urls.resolve(declared.get("base", url), url) or url
+    robots = _directives(declared.get("robots", ""))
     tree.strip_tags(_NEVER_TEXT)
     body = tree.body or tree.root
     assert body is not None  # The parser always makes an <html> element.
@@ -95,8 +95,8 @@ def extract(html: str, url: str, selectors: Selectors | None = None) -> Extracte
     dropped += ignored
     matches = (("content", selectors.content, chosen), ("ignore", selectors.ignore, ignored))
     links = _links(body, regions, dropped, url, base, "nofollow" in robots or "none" in robots)
-    canonical = _attribute(tree, "link[rel~=canonical i][href]", "href")
-    redirect = _refresh_target(tree, base)
+    canonical = declared.get("canonical")
+    redirect = _refresh_target(declared.get("refresh", ""), base)
 
     for node in [*dropped, *body.css("noscript, a.headerlink")]:
         node.decompose(recursive=False)
@@ -107,12 +107,13 @@ def extract(html: str, url: str, selectors: Selectors | None = None) -> Extracte
     headings = [heading[:MAX_HEADING_CHARACTERS] for heading in headings if heading]
     fragments = tuple(name for region in regions for name in _fragments(region))
     is_redirect = redirect not in (None, url) and len(text) <= _MAX_STUB_CHARACTERS
+    is_shell = len(text) < _MAX_SHELL_CHARACTERS and len(links) < 3
     return Extracted(
         Page(url, title, text, links, headings=tuple(headings), fragments=fragments),
         robots,
         canonical=urls.resolve(canonical, base) if canonical else None,
         redirect=redirect if is_redirect else None,
-        needs_javascript=has_scripts and len(text) < _MAX_SHELL_CHARACTERS and len(links) < 3,
+        needs_javascript="script" in declared and is_shell,
         unmatched=tuple(name for name, selector, nodes in matches if selector and not nodes),
     )
 
@@ -129,11 +130,6 @@ def _blocks(node: LexborNode) -> str:
 def _fragments(region: LexborNode) -> list[str]:
     names = [node.id or node.attrs.get("name") or "" for node in region.css("[id], a[name]")]
     return list(filter(_WORDY_FRAGMENT.fullmatch, dict.fromkeys(names)))
-
-
-def _attribute(tree: LexborHTMLParser, selector: str, name: str) -> str | None:
-    node = tree.css_first(selector)
-    return node.attributes.get(name) if node else None
 
 
 def _outermost(nodes: list[LexborNode]) -> list[LexborNode]:
@@ -156,23 +152,31 @@ def _title(tree: LexborHTMLParser) -> str:
     return ""
 
 
-def _base_url(tree: LexborHTMLParser, url: str) -> str:
-    href = _attribute(tree, "base[href]", "href")
-    return (urls.resolve(href, url) if href else None) or url
+def _declarations(tree: LexborHTMLParser) -> dict[str, str]:
+    """Gather the first base, canonical and refresh, and all robots directives, in one walk."""
+    found: dict[str, str] = {}
+    for node in tree.css("base[href], link[rel~=canonical i][href], meta[content], script"):
+        attributes = {name: value or "" for name, value in node.attributes.items()}
+        if node.tag == "script":
+            found["script"] = ""
+        elif node.tag != "meta":
+            found.setdefault(
+                "base" if node.tag == "base" else "canonical", attributes.get("href", "")
+            )
+        elif attributes.get("name", "").lower() in ("robots", "hitsearch"):
+            found["robots"] = f"{found.get('robots', '')} {attributes.get('content')}"
+        elif attributes.get("http-equiv", "").lower() == "refresh":
+            found.setdefault("refresh", attributes.get("content", ""))
+    return found
 
 
-def _robots(tree: LexborHTMLParser) -> frozenset[str]:
-    metas = [
-        meta.attributes.get("content") or ""
-        for meta in tree.tags("meta")
-        if (meta.attributes.get("name") or "").lower() in ("robots", "hitsearch")
-    ]
+def _directives(robots: str) -> frozenset[str]:
     # The "none" of "max-image-preview: none" is a value, not a directive.
-    return frozenset(re.sub(r":\s+", ":", " ".join(metas)).lower().replace(",", " ").split())
+    return frozenset(re.sub(r":\s+", ":", robots).lower().replace(",", " ").split())
 
 
-def _refresh_target(tree: LexborHTMLParser, base: str) -> str | None:
-    match = _REFRESH.match(_attribute(tree, "meta[http-equiv=refresh i]", "content") or "")
+def _refresh_target(refresh: str, base: str) -> str | None:
+    match = _REFRESH.match(refresh)
     if match is None or float(match[1]) > _MAX_REDIRECT_SECONDS:
         return None
     return urls.resolve(match[2], base)

@@ -28,7 +28,9 @@ def main_content(body: LexborNode) -> LexborNode:
 
 def navigation_blocks(content: LexborNode) -> list[LexborNode]:
     """Return the elements under `content` that hold navigation, in document order."""
-    return [node for node in content.css(_CONTAINERS) if _is_navigation(node) and node != content]
+    # Comparing the nodes themselves would serialise both.
+    found = filter(_is_navigation, content.css(_CONTAINERS))
+    return [node for node in found if node.mem_id != content.mem_id]
 
 
 def is_buried(node: LexborNode) -> bool:
