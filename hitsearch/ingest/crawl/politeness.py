@@ -15,7 +15,7 @@ ATTEMPTS = 3
 BACKOFF_SECONDS = 1.0
 MAX_PAUSE_SECONDS = 60.0
 #: For a host with no delay. One with a delay gets a single connection.
-CONNECTIONS = 4
+CONNECTIONS = 6
 
 _BUSY = (429, 503)
 _PASSING = (*_BUSY, 408, 500, 502, 504)

@@ -21,6 +21,9 @@ THREADS = 16
 
 # On some systems Ctrl-C cannot break into a wait.
 _LONGEST_WAIT_SECONDS = 0.5
+# Answers that arrive together are handled together. Parsing beside threads that are still reading
+# would hand the interpreter's lock back and forth at every call to SQLite.
+_GATHER_SECONDS = 0.005
 
 
 @dataclass(frozen=True)
@@ -150,8 +153,9 @@ class Scheduler:
                 return
             if isinstance(reply, Exception):
                 raise reply
-            wait, lane = 0, self._lanes[job.visit.host]
             self._in_flight -= 1
+            wait = _GATHER_SECONDS if self._in_flight else 0
+            lane = self._lanes[job.visit.host]
             lane.pace.answered(reply, job.attempt)
             if job.robots:
                 lane.awaits_robots = False
