@@ -19,6 +19,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from statistics import median
 
+from processes import verdict
+
 from hitsearch import Store, urls
 
 MIN_SPEEDUP = 3
@@ -189,9 +191,7 @@ def main():
     with tempfile.TemporaryDirectory() as scratch, served(arguments.site) as root:
         checks = compare_speed(arguments.site, f"{root}/site/", Path(scratch), arguments.rounds)
         checks |= compare_memory(root, Path(scratch))
-    for claim, holds in checks.items():
-        print("ok    " if holds else "FAILED", claim)
-    return 0 if all(checks.values()) else 1
+    return verdict(checks)
 
 
 if __name__ == "__main__":

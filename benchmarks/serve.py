@@ -27,10 +27,10 @@ from urllib.parse import urlencode
 
 import numpy as np
 import psutil
+from processes import HITSEARCH
 
 from hitsearch import Store
 
-HITSEARCH = [sys.executable, "-m", "hitsearch"]
 BASE_URL = "https://site.example/"
 QUERIES = 60
 TIMEOUT_SECONDS = 120

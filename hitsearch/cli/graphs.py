@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from hitsearch.analysis.conventions import PRESETS, Conventions, choices, conventions
-from hitsearch.cli.options import Command, format_option
+from hitsearch.cli.options import Command, format_option, option_group
 from hitsearch.errors import InputError
 from hitsearch.graph.names import FORMATS, HOLD_NODE_ATTRIBUTES, format_of, output_format_of
 
@@ -32,25 +32,21 @@ def _convention(name: str, help: str) -> Callable[[Command], Command]:
     return _word_option(f"--{name}", choices(name), help)
 
 
-def _file_options(command: Command) -> Command:
-    options = [
-        click.option("--weight", metavar="COLUMN", help="Take edge weights from this column."),
-        click.option("--undirected", is_flag=True, help="Count every edge both ways."),
-        _word_option("--input-format", FORMATS, "The input's format, if not the one detected."),
-        click.option(
-            "--output-format",
-            "file_format",
-            type=click.Choice(FORMATS, case_sensitive=False),
-            help="The format to write, if not the one that the extension stands for.",
-        ),
-        click.option("--source", metavar="COLUMN", help="A table's column of sources."),
-        click.option("--target", metavar="COLUMN", help="A table's column of targets."),
-        click.option("--index-base", type=click.IntRange(0, 1), help="The first vertex's number."),
-        click.option("--encoding", metavar="NAME", help="A legacy encoding, such as cp1251."),
-    ]
-    for option in reversed(options):
-        command = option(command)
-    return command
+_file_options = option_group(
+    click.option("--weight", metavar="COLUMN", help="Take edge weights from this column."),
+    click.option("--undirected", is_flag=True, help="Count every edge both ways."),
+    _word_option("--input-format", FORMATS, "The input's format, if not the one detected."),
+    click.option(
+        "--output-format",
+        "file_format",
+        type=click.Choice(FORMATS, case_sensitive=False),
+        help="The format to write, if not the one that the extension stands for.",
+    ),
+    click.option("--source", metavar="COLUMN", help="A table's column of sources."),
+    click.option("--target", metavar="COLUMN", help="A table's column of targets."),
+    click.option("--index-base", type=click.IntRange(0, 1), help="The first vertex's number."),
+    click.option("--encoding", metavar="NAME", help="A legacy encoding, such as cp1251."),
+)
 
 
 def _read_options(options: dict[str, Any]) -> Any:

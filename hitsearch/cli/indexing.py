@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hitsearch.cli.options import Command, format_option
+from hitsearch.cli.options import format_option, option_group
 from hitsearch.cli.output import counted, note, print_csv, print_json, print_table
 from hitsearch.cli.stores import db_option, open_store, open_store_or_demo, shown_progress
 from hitsearch.errors import InputError
@@ -19,21 +19,17 @@ if TYPE_CHECKING:
     from hitsearch.store.stats import Stats
 
 
-def page_options(command: Command) -> Command:
-    """Add the options that every source of pages takes."""
-    options = (
-        click.option("--content", metavar="CSS", help="Take a page's text from these elements."),
-        click.option("--ignore", metavar="CSS", help="Leave these elements out of the text."),
-        click.option(
-            "--engine",
-            type=click.Choice(ENGINES, case_sensitive=False),
-            help="The text engine, which the store remembers.  [default: whoosh]",
-        ),
-        db_option,
-    )
-    for option in reversed(options):
-        command = option(command)
-    return command
+# The options that every source of pages takes.
+page_options = option_group(
+    click.option("--content", metavar="CSS", help="Take a page's text from these elements."),
+    click.option("--ignore", metavar="CSS", help="Leave these elements out of the text."),
+    click.option(
+        "--engine",
+        type=click.Choice(ENGINES, case_sensitive=False),
+        help="The text engine, which the store remembers.  [default: whoosh]",
+    ),
+    db_option,
+)
 
 
 def summarise(changes: Changes, stats: Stats) -> None:

@@ -8,6 +8,17 @@ import click
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
+def option_group(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    """Make one decorator of several options, which `--help` lists in this order."""
+
+    def add_all(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return add_all
+
+
 def format_option(*extra: str) -> Callable[[Command], Command]:
     return click.option(
         "--format",

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from hitsearch.cli.options import Command, format_option
+from hitsearch.cli.options import format_option, option_group
 from hitsearch.cli.output import note, print_csv, print_json, print_table
 from hitsearch.cli.stores import db_option, open_store_or_demo, shown_progress
 from hitsearch.errors import InputError
@@ -23,35 +23,31 @@ def _cap(context: click.Context, parameter: click.Parameter, value: str) -> int 
     return int(value)
 
 
-def base_set_options(command: Command) -> Command:
-    options = (
-        click.option(
-            "--root-size",
-            type=click.IntRange(min=1),
-            default=defaults.ROOT_SIZE,
-            show_default=True,
-            metavar="N",
-            help="How many text matches make the root set.",
-        ),
-        click.option(
-            "--in-links",
-            default=str(defaults.IN_LINKS),
-            show_default=True,
-            callback=_cap,
-            metavar="N|all",
-            help="How many pages linking to each root page join the base set.",
-        ),
-        click.option(
-            "--same-host",
-            type=click.Choice(defaults.SAME_HOST_MODES, case_sensitive=False),
-            default="auto",
-            show_default=True,
-            help="Links within a host: auto discounts them when many hosts take part.",
-        ),
-    )
-    for option in reversed(options):
-        command = option(command)
-    return command
+base_set_options = option_group(
+    click.option(
+        "--root-size",
+        type=click.IntRange(min=1),
+        default=defaults.ROOT_SIZE,
+        show_default=True,
+        metavar="N",
+        help="How many text matches make the root set.",
+    ),
+    click.option(
+        "--in-links",
+        default=str(defaults.IN_LINKS),
+        show_default=True,
+        callback=_cap,
+        metavar="N|all",
+        help="How many pages linking to each root page join the base set.",
+    ),
+    click.option(
+        "--same-host",
+        type=click.Choice(defaults.SAME_HOST_MODES, case_sensitive=False),
+        default="auto",
+        show_default=True,
+        help="Links within a host: auto discounts them when many hosts take part.",
+    ),
+)
 
 
 class _QueryCommand(click.Command):

@@ -1,6 +1,5 @@
 """Change pages, links and aliases, recording which pages the text index must revisit."""
 
-import json
 import struct
 import zlib
 from collections.abc import Iterable
@@ -8,7 +7,7 @@ from typing import Literal
 
 from hitsearch.pages import Page
 from hitsearch.store.database import Connection
-from hitsearch.store.pages import follow_aliases, url_id
+from hitsearch.store.pages import follow_aliases, id_list, url_id
 
 Outcome = Literal["added", "updated", "unchanged"]
 
@@ -38,7 +37,7 @@ class Writer:
             ).lastrowid
             self.db.execute(
                 "UPDATE urls SET revision = ? WHERE id IN (SELECT value FROM json_each(?))",
-                (revision, json.dumps(list(self._touched))),
+                (revision, id_list(self._touched)),
             )
             self._touched.clear()
         self.db.commit()
@@ -173,11 +172,12 @@ class Writer:
             return
         self._targets.clear()
         passing = "WHERE target = ? AND written IN (SELECT value FROM json_each(?))"
-        which = (before, json.dumps(self._family(alias_id)))
+        which = (before, id_list(self._family(alias_id)))
         sources = self.db.execute(f"SELECT DISTINCT source FROM links {passing}", which).fetchall()
         self.db.execute(f"UPDATE links SET target = ? {passing}", (after, *which))
         for (source,) in sources:
             self._pack(source)
+        if sources:
             self._touched.update((before, after))
 
 

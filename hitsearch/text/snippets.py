@@ -16,7 +16,6 @@ _FOLDABLE = re.compile("[\xc0-\u024f\u0386-\u03ce\u0439\u0451\u1e00-\u1fff\uff01
 _WORD = re.compile(
     rf"[{tokens.UNSPACED}]|(?:[^\W_{tokens.UNSPACED}]|[\u0300-\u036f\u0900-\u0dff])+(?:\+\+|#(?!\w))?"
 )
-_UNSPACED = re.compile(f"[{tokens.UNSPACED}]")
 
 Span = tuple[int, int]
 
@@ -85,7 +84,7 @@ def _opening(spelling: str, stem: str) -> str:
     shared = next(stem[:end] for end in range(len(stem), -1, -1) if spelling[:end] == stem[:end])
     # A stem may end in an "i" where the text has a "y".
     prefix = shared.removesuffix("i") or spelling
-    if len(prefix) < 4 and not _UNSPACED.match(prefix):
+    if len(prefix) < 4 and not tokens.UNSPACED_CHARACTER.match(prefix):
         return rf"{re.escape(prefix)}(?<![a-z]{re.escape(prefix)})"
     # Folding in place leaves one letter of ß, æ or œ.
     return re.sub("ss|ae|oe", r"\g<0>?", re.escape(prefix))

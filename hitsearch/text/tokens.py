@@ -20,7 +20,7 @@ UNSPACED = (
 # Indic vowel signs are part of a word, though Python does not count them as letters.
 _LETTER = r"(?:[^\W_]|[\u0900-\u0963\u0966-\u0dff])"
 _WORD = re.compile(rf"{_LETTER}+(?:'(?:s|t|re|ve|ll|d|m)\b)?(?:(?<=[a-z])(?:\+\+|#(?!\w)))?")
-_UNSPACED = re.compile(f"([{UNSPACED}])")
+UNSPACED_CHARACTER = re.compile(f"([{UNSPACED}])")
 _UNSPACED_RUN = re.compile(f"[{UNSPACED}]{{2,}}")
 _IDENTIFIER_OR_VERSION = re.compile(r"\b\w*_\w*|(?<!\d)\d+(?:\.\d+)+")
 _MAY_HOLD_COMPOUND = re.compile(r"_|\d\.\d|[^\x00-\x7f]")
@@ -54,11 +54,11 @@ def spellings(text: str) -> list[str]:
     if folded.isascii() and folded.isalnum():
         return [folded[:MAX_WORD_CHARACTERS]]
     if not folded.isascii():
-        folded = _UNSPACED.sub(r" \1 ", folded)
+        folded = UNSPACED_CHARACTER.sub(r" \1 ", folded)
         return [
             word[:MAX_WORD_CHARACTERS]
             for piece in folded.split()
-            for word in ([piece] if _UNSPACED.match(piece) else _WORD.findall(piece))
+            for word in ([piece] if UNSPACED_CHARACTER.match(piece) else _WORD.findall(piece))
         ]
     return [word[:MAX_WORD_CHARACTERS] for word in _WORD.findall(folded)]
 
@@ -70,7 +70,7 @@ def compounds(text: str) -> list[str]:
     ['pg_dump', '15.2', '東京', '京都']
     """
     folded = fold(text)
-    found = _IDENTIFIER_OR_VERSION.findall(_UNSPACED.sub(" ", folded))
+    found = _IDENTIFIER_OR_VERSION.findall(UNSPACED_CHARACTER.sub(" ", folded))
     return [name[:MAX_WORD_CHARACTERS] for name in found if name.strip("_")] + pairs(folded)
 
 
