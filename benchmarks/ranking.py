@@ -17,8 +17,7 @@ from judged import MAIN, index_command
 from processes import measure, verdict
 
 from hitsearch import Store
-from hitsearch.search import ranking
-from hitsearch.text import scoring
+from hitsearch.search import ranking, scoring
 
 TARGETS = dict(zip(MAIN, (0.833, 0.83, 0.88, 0.47, 0.49), strict=True))
 MEAN_TARGET, LINK_GAIN, LINK_LOSS, ENGINE_GAP = 0.71, 0.015, 0.005, 0.01

@@ -19,12 +19,13 @@ from processes import HITSEARCH, measure
 from whoosh import analysis, fields, index, query
 
 from hitsearch import Store
-from hitsearch.search.session import Session
-from hitsearch.search.trec import read_topics
+from hitsearch.evaluation.trec import read_topics
+from hitsearch.index.documents import Analyser
+from hitsearch.index.engine import ENGINES, FIELDS, Match
+from hitsearch.index.session import Session
+from hitsearch.search import scoring
 from hitsearch.store import links, pages
-from hitsearch.text import scoring, syntax, tokens
-from hitsearch.text.documents import Analyser
-from hitsearch.text.engine import ENGINES, FIELDS, Match
+from hitsearch.text import syntax, tokens
 
 ROUNDS = 7
 

@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hitsearch.analysis.functions import HubScores, PageRankScores, hits, pagerank, salsa
     from hitsearch.api import Store
     from hitsearch.errors import HitsearchError
+    from hitsearch.graphrank.functions import HubScores, PageRankScores, hits, pagerank, salsa
     from hitsearch.pages import Link, Page
     from hitsearch.search.results import Result, Results
 
@@ -32,7 +32,7 @@ __all__ = [
 _MODULES = {
     "api": ("Store",),
     "errors": ("HitsearchError",),
-    "analysis.functions": ("HubScores", "PageRankScores", "hits", "pagerank", "salsa"),
+    "graphrank.functions": ("HubScores", "PageRankScores", "hits", "pagerank", "salsa"),
     "pages": ("Link", "Page"),
     "search.results": ("Result", "Results"),
 }

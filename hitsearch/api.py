@@ -8,13 +8,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from hitsearch import urls
+from hitsearch.crawl.options import MAX_PAGES, TIMEOUT_SECONDS, CrawlOptions
 from hitsearch.errors import HitsearchError, InputError
 from hitsearch.files import StrPath
-from hitsearch.ingest.crawl.options import MAX_PAGES, TIMEOUT_SECONDS, CrawlOptions
+from hitsearch.index.engine import load_engine
+from hitsearch.index.session import Session
 from hitsearch.ingest.load import Changes, Tally, load
 from hitsearch.ingest.records import Found, clean_page
 from hitsearch.pages import Page
 from hitsearch.progress import Progress, no_progress
+from hitsearch.search import spelling
 from hitsearch.search.options import (
     HUBS,
     IN_LINKS,
@@ -26,17 +29,15 @@ from hitsearch.search.options import (
     SameHost,
 )
 from hitsearch.search.results import Results
-from hitsearch.search.session import Session
 from hitsearch.store import pages
 from hitsearch.store.memo import Memo
 from hitsearch.store.stats import Stats, read_stats
 from hitsearch.store.writer import Writer
-from hitsearch.text import spelling, syntax
-from hitsearch.text.engine import load_engine
+from hitsearch.text import syntax
 
 if TYPE_CHECKING:
-    from hitsearch.search.evaluation import Measures
-    from hitsearch.search.report import Report
+    from hitsearch.evaluation.measures import Measures
+    from hitsearch.report.site import Report
     from hitsearch.store.neighbours import Neighbours
 
 
@@ -83,8 +84,8 @@ class Store:
         `base_url` is where a folder is served. `content` and `ignore` are CSS selectors that
         choose a page's text. `engine` switches the store to "whoosh" or "tantivy".
         """
+        from hitsearch.extract.html import Selectors
         from hitsearch.ingest import paths as sources
-        from hitsearch.ingest.html import Selectors
 
         selectors, tally = Selectors(content, ignore), Tally()
         if address := next((path for path in map(str, paths) if re.match("https?:/", path)), None):
@@ -118,9 +119,9 @@ class Store:
 
         A crawl that finds no page raises `HitsearchError` with the cause.
         """
-        from hitsearch.ingest.crawl.crawler import crawl
-        from hitsearch.ingest.crawl.seeds import parse_seed
-        from hitsearch.ingest.html import Selectors
+        from hitsearch.crawl.crawler import crawl
+        from hitsearch.crawl.seeds import parse_seed
+        from hitsearch.extract.html import Selectors
 
         if not seeds:
             raise InputError("name at least one URL to crawl")
@@ -204,7 +205,7 @@ class Store:
 
     def report(self, *, start: str | None = None, classic: bool = False) -> "Report":
         """Describe the whole store's links. The arguments are those of `hitsearch report`."""
-        from hitsearch.search.report import build_report
+        from hitsearch.report.site import build_report
 
         with self._session.reading() as db:
             return self._memo.call(build_report, db, start, classic)
@@ -222,7 +223,7 @@ class Store:
     ) -> None:
         """Write the link graph, or a query's base set with its scores, as a graph file."""
         from hitsearch.graph.formats import write_graph
-        from hitsearch.search.export import query_graph, store_graph
+        from hitsearch.report.export import query_graph, store_graph
 
         if Path(path).exists() and Path(path).samefile(self._session.path):
             raise InputError(f"{path} is the store itself; name another file to write")
@@ -246,7 +247,8 @@ class Store:
         same_host: SameHost = "auto",
     ) -> Iterator[str]:
         """Yield the lines of a TREC run for a file of topics, each taken as plain words."""
-        from hitsearch.search import evaluation, trec
+        from hitsearch.evaluation import measures as evaluation
+        from hitsearch.evaluation import trec
 
         options = Options(rank, classic, top, 0, root_size, in_links, same_host)
         for topic, text in trec.read_topics(topics).items():
@@ -264,7 +266,8 @@ class Store:
         progress: Progress = no_progress,
     ) -> list["Measures"]:
         """Measure every ranker on files of TREC topics and judgements."""
-        from hitsearch.search import evaluation, trec
+        from hitsearch.evaluation import measures as evaluation
+        from hitsearch.evaluation import trec
 
         options = Options(root_size=root_size, in_links=in_links, same_host=same_host)
         texts, judged = trec.read_topics(topics), trec.read_qrels(qrels)

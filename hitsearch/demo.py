@@ -28,11 +28,11 @@ def open_demo() -> Store:
     if complete.exists() and path.exists():
         return Store(path)
 
-    from hitsearch.ingest.html import Selectors
+    from hitsearch.extract.html import Selectors
+    from hitsearch.index.session import Session
     from hitsearch.ingest.load import Tally
     from hitsearch.ingest.paths import load_path
     from hitsearch.progress import no_progress
-    from hitsearch.search.session import Session
 
     session = Session(path, create=True)
     with session.writing() as writer:

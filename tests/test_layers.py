@@ -12,9 +12,14 @@ LIBRARY = {
     "store": set(),
     "text": set(),
     "cluster": {"graph", "rank"},
-    "analysis": {"graph", "rank", "cluster"},
-    "ingest": {"store"},
-    "search": {"store", "text", "rank", "graph"},
+    "graphrank": {"graph", "rank", "cluster"},
+    "extract": set(),
+    "ingest": {"extract", "store"},
+    "crawl": {"extract", "ingest", "store"},
+    "index": {"store", "text"},
+    "search": {"store", "text", "index", "rank"},
+    "evaluation": {"store", "text", "index", "search"},
+    "report": {"store", "text", "index", "search", "rank", "graph"},
 }
 ALLOWED = LIBRARY | {"api": {*LIBRARY}, "demo": {*LIBRARY, "api"}, "web": {*LIBRARY, "api", "demo"}}
 ALLOWED["cli"] = {*ALLOWED}

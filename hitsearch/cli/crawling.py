@@ -7,8 +7,8 @@ import click
 
 from hitsearch.cli.indexing import page_options, summarise
 from hitsearch.cli.stores import open_store, shown_progress
+from hitsearch.crawl.options import DELAY_SECONDS, MAX_PAGES, TIMEOUT_SECONDS
 from hitsearch.errors import HitsearchError
-from hitsearch.ingest.crawl.options import DELAY_SECONDS, MAX_PAGES, TIMEOUT_SECONDS
 
 
 def _headers(_: click.Context, __: click.Parameter, lines: tuple[str, ...]) -> dict[str, str]:
@@ -79,7 +79,7 @@ def crawl(urls: tuple[str, ...], seeds: str | None, db: Path | None, **options: 
     The crawl stays on each URL's host and under its folder, and obeys robots.txt. If it is
     interrupted, the same command goes on from where it stopped.
     """
-    from hitsearch.ingest.crawl.seeds import parse_seed, read_seeds
+    from hitsearch.crawl.seeds import parse_seed, read_seeds
 
     if not urls and seeds is None:
         raise click.UsageError("name a URL to crawl, or a file of them with --seeds")

@@ -9,10 +9,10 @@ from typing import Any
 
 import click
 
-from hitsearch.analysis.conventions import PRESETS, Conventions, choices, conventions
 from hitsearch.cli.options import Command, format_option, option_group
 from hitsearch.errors import InputError
 from hitsearch.graph.names import FORMATS, HOLD_NODE_ATTRIBUTES, format_of, output_format_of
+from hitsearch.graphrank.conventions import PRESETS, Conventions, choices, conventions
 
 _ONLY_FOR = {
     "damping": "pagerank",
@@ -90,10 +90,10 @@ def rank(files: tuple[str, ...], **options: Any) -> None:
     are read as parts of one list of integer edges, as text or Parquet.
     """
     rules, file_format = _checked_rules(options), _scores_format(files, options)
-    from hitsearch.analysis import personalization
-    from hitsearch.analysis.ranking import rank_links
-    from hitsearch.analysis.sources import open_graph
     from hitsearch.cli import ranking_output
+    from hitsearch.graphrank import personalization
+    from hitsearch.graphrank.ranking import rank_links
+    from hitsearch.graphrank.sources import open_graph
 
     with open_graph(
         files,
@@ -160,8 +160,8 @@ def convert(source_file: str, target_file: str, **options: Any) -> None:
     OUT's extension gives its format: .txt (`N M`, for raw mode), .edges, .adj, .matrix, .csv,
     .tsv, .nwb, .net, .gml, .graphml or .mtx. Add .gz to compress. Either file may be -.
     """
-    from hitsearch.analysis.sources import read_files
     from hitsearch.graph.formats import write_graph
+    from hitsearch.graphrank.sources import read_files
 
     format = output_format_of(target_file, options["file_format"])
     weight = options["weight"]

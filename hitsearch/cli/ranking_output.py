@@ -10,13 +10,13 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
-from hitsearch.analysis.ranking import Ranking, Trace, best_first, score_names
 from hitsearch.cli.output import note, print_json, print_table
 from hitsearch.files import write_text
 from hitsearch.graph.model import Graph, Integers, find_name
 from hitsearch.graph.scores import write_scored
 from hitsearch.graph.values import as_list, kind_of, take
 from hitsearch.graph.writing import csv_cell
+from hitsearch.graphrank.ranking import Ranking, Trace, best_first, score_names
 from hitsearch.rank.vectors import Vector
 from hitsearch.safe import terminal_text
 from hitsearch.threads import spans

@@ -26,8 +26,8 @@ def _command(name: str, algorithm: str, title: str, summary: str | None = None) 
     @click.argument("initial", type=click.IntRange(-2, 1))
     @click.argument("file")
     def command(iterations: int, initial: int, file: str) -> None:
-        from hitsearch.analysis import raw_mode
         from hitsearch.files import write_text
+        from hitsearch.graphrank import raw_mode
 
         write_text("-", raw_mode.run(algorithm, iterations, initial, file))
 

@@ -17,7 +17,7 @@ from hitsearch.safe import terminal_text
 from hitsearch.search.options import TOP
 
 if TYPE_CHECKING:
-    from hitsearch.search.report import PageFigures, Report
+    from hitsearch.report.site import PageFigures, Report
 
 _TITLES = {"pagerank": "Top by PageRank", "authority": "Top authorities", "hub": "Top hubs"}
 _DEPTHS_SHOWN = 20
@@ -58,7 +58,7 @@ def report(start: str | None, classic: bool, top: int, output_format: str, db: P
 
 
 def _print_rows(found: Report) -> None:
-    from hitsearch.search.report import PageFigures
+    from hitsearch.report.site import PageFigures
 
     broken = defaultdict(list)
     for link in found.broken_links:
@@ -75,7 +75,7 @@ def _print_rows(found: Report) -> None:
 
 def _print_tables(found: Report, top: int) -> None:
     """Print plain lines, which never fold a URL, so that each can be clicked or copied."""
-    from hitsearch.search.report import SCORES
+    from hitsearch.report.site import SCORES
 
     click.echo(f"{counted(len(found.pages), 'page')} and {counted(found.links, 'link')}.")
     if not found.pages:

@@ -125,7 +125,7 @@ def query(
     if results.did_you_mean:
         note(f"Did you mean: {results.did_you_mean}")
     if output_format == "trec":
-        from hitsearch.search.trec import run_lines
+        from hitsearch.evaluation.trec import run_lines
 
         for line in run_lines("1", [(page.url, page.score) for page in results.results], options):
             click.echo(line)

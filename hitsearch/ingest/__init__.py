@@ -1,1 +1,1 @@
-"""Sources of pages: folders, JSON Lines, WARC archives and the crawler."""
+"""Local sources of pages: folders, JSON Lines and web archives."""

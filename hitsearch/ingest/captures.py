@@ -18,10 +18,10 @@ from warcio.exceptions import ArchiveLoadFailed
 from warcio.statusandheaders import StatusAndHeadersParser
 
 from hitsearch import urls
+from hitsearch.extract import responses
+from hitsearch.extract.responses import MAX_PAGE_BYTES, NOT_HTML
 from hitsearch.files import open_bytes
-from hitsearch.ingest import responses
 from hitsearch.ingest.records import Skipped
-from hitsearch.ingest.responses import MAX_PAGE_BYTES, NOT_HTML
 
 # Without a handler, warcio's remarks would put an archive's raw text on the terminal.
 logging.getLogger("warcio").addHandler(logging.NullHandler())

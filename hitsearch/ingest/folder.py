@@ -7,8 +7,8 @@ from pathlib import Path
 from urllib.parse import quote
 
 from hitsearch import urls
-from hitsearch.ingest.encoding import decode_html
-from hitsearch.ingest.html import Selectors, extract, fingerprint
+from hitsearch.extract.encoding import decode_html
+from hitsearch.extract.html import Selectors, extract, fingerprint
 from hitsearch.ingest.records import Alias, Found, Record, Skipped, Unchanged, with_page_urls
 from hitsearch.workers import in_processes
 

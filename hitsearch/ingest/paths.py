@@ -10,9 +10,9 @@ from typing import Literal
 
 from hitsearch import urls
 from hitsearch.errors import InputError
+from hitsearch.extract.html import Selectors
 from hitsearch.files import marked_encoding, open_bytes
 from hitsearch.ingest import folder
-from hitsearch.ingest.html import Selectors
 from hitsearch.ingest.jsonl import read_jsonl
 from hitsearch.ingest.load import Tally, load
 from hitsearch.ingest.records import Alias, Found, Record, Unchanged

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import IO
 
 from hitsearch import urls
-from hitsearch.ingest import responses
+from hitsearch.extract import responses
+from hitsearch.extract.html import Selectors, fingerprint
 from hitsearch.ingest.captures import Capture, Captures
-from hitsearch.ingest.html import Selectors, fingerprint
 from hitsearch.ingest.load import Tally, load
 from hitsearch.ingest.records import Alias, Found, Record, Skipped, Unchanged, with_page_urls
 from hitsearch.progress import Progress

@@ -1,1 +1,1 @@
-"""Root set, base set, link weights, ranks and the blend; explanations and evaluation."""
+"""From a query to its answer. `method.py` is the way in."""

@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from hitsearch.index.session import View
+from hitsearch.search import spelling
 from hitsearch.search.explain import explain
 from hitsearch.search.options import Options
 from hitsearch.search.ranking import Ranking
 from hitsearch.search.results import Community, Result, Results
-from hitsearch.search.session import View
 from hitsearch.search.topic import Topic, best_hubs, best_pages, gather, rank_topic
 from hitsearch.store import pages
 from hitsearch.store.database import Connection
-from hitsearch.text import spelling, syntax
+from hitsearch.text import syntax
 from hitsearch.text.snippets import snippet
 
 

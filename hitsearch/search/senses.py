@@ -8,13 +8,14 @@ from itertools import islice
 import numpy as np
 from scipy import sparse
 
+from hitsearch.index.session import View
 from hitsearch.rank.communities import communities
 from hitsearch.rank.vectors import Vector
+from hitsearch.search import scoring
 from hitsearch.search.ranking import RELEVANCE_FLOOR, Ranking
-from hitsearch.search.session import View
 from hitsearch.search.topic import Topic, ordered
 from hitsearch.store import pages
-from hitsearch.text import scoring, tokens
+from hitsearch.text import tokens
 
 _AUTHORITIES, _HUBS, _WORDS = 5, 3, 5
 _DESCRIBED_PAGES = 12

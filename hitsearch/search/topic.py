@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hitsearch.index.session import View
 from hitsearch.rank.vectors import Vector
-from hitsearch.search import subgraph, votes
+from hitsearch.search import scoring, subgraph, votes
 from hitsearch.search.options import Options
 from hitsearch.search.ranking import Ranking
-from hitsearch.search.session import View
 from hitsearch.search.subgraph import Mask, Subgraph
 from hitsearch.store.database import Connection
-from hitsearch.text import scoring
 from hitsearch.text.syntax import Query
 
 

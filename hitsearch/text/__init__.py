@@ -1,1 +1,1 @@
-"""Tokens, query syntax, snippets, and the text engines."""
+"""The one analyser: words, languages, query syntax, snippets and word vectors."""

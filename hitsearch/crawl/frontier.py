@@ -1,0 +1,188 @@
+"""Which URL comes next.
+
+Every run walks out from its seeds, breadth first, and the scope before what lies beyond it. A URL
+that was fetched before gives its recorded leads without a request. So resuming, raising a limit
+and changing the scope are all one and the same walk.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+
+from hitsearch import urls
+from hitsearch.crawl.addresses import AddressGuard
+from hitsearch.crawl.options import CrawlOptions
+from hitsearch.crawl.scope import Scope, path_of
+from hitsearch.crawl.sitemaps import is_sitemap_name
+from hitsearch.store import frontier, visits
+from hitsearch.store.database import Connection
+from hitsearch.store.frontier import Crawl, Entry
+from hitsearch.store.visits import Visit
+
+MAX_SITEMAPS = 200
+
+_NOFOLLOW = "linked only with nofollow"
+_BATCH = 200
+_REMEMBERED_LINKS = 5000
+
+
+class Frontier:
+    def __init__(self, db: Connection, options: CrawlOptions, guard: AddressGuard) -> None:
+        self._db = db
+        self._options = options
+        self._guard = guard
+        self._scope = Scope(options)
+        # Both spare the database a question: who may have URLs waiting, and which links are old.
+        self._hosts_by_hops: defaultdict[int, set[str]] = defaultdict(set)
+        self._links_seen: dict[str, tuple[int, int]] = {}
+        self._sitemaps = self._listed = 0
+        visits.start_run(db)
+
+    def add_seed(self, address: str) -> None:
+        self._meet(_visit(address, sitemap=is_sitemap_name(address), seed=True))
+
+    def add_unvisited(self, crawl: Crawl) -> None:
+        """Add the stored pages that no link leads to any more, as they may be gone."""
+        for visit, ours in frontier.unvisited(self._db, crawl):
+            if self._scope.covers(visit.address):
+                self._meet(replace(visit, hops=0))
+            elif ours:
+                self._meet(replace(visit, hops=max(visit.hops, 1)))
+
+    def claim(self, busy: Mapping[str, int], room: int) -> list[Visit]:
+        """Take up to `room` visits to one host. `busy` maps hosts in use to their visits' hops."""
+        while room > 0 and self._hosts_by_hops:
+            hops = min(self._hosts_by_hops)
+            hosts = self._hosts_by_hops[hops]
+            if hops > min(busy.values(), default=hops) or hosts <= busy.keys():
+                break
+            batch = visits.claim(self._db, hops, busy, min(room, _BATCH))
+            if not batch:
+                hosts.intersection_update(busy)
+                if not hosts:
+                    del self._hosts_by_hops[hops]
+            elif not batch[0].sitemap or self._wants_sitemap(batch[0]):
+                return batch
+        return []
+
+    def current(self, visit: Visit) -> Visit:
+        """Return a claimed visit as it is now; a shorter way may have been found meanwhile."""
+        return visits.read(self._db, visit.url) or visit
+
+    def reopen(self, url: str) -> None:
+        visit = visits.read(self._db, url)
+        if visit is not None:
+            self._put(visit)
+
+    def follow(self, visit: Visit, entry: Entry) -> None:
+        """Finish a visit, and meet the URLs that it leads to."""
+        visits.finish(self._db, visit.url)
+        if visit.seed and not _redirects_to_own_folder(visit, entry):
+            self._widen(visit.address)
+        for kind, address in entry.leads:
+            lead = self._lead(visit, kind, address)
+            if lead is not None and self._meet(lead):
+                self._listed += kind == "listed"
+                if entry.local:
+                    self._guard.vouch_for(address)
+
+    def _lead(self, source: Visit, kind: str, address: str) -> Visit | None:
+        depth, hops = source.depth + 1, source.hops + 1
+        if kind == "link":
+            best_depth, best_hops = self._links_seen.get(address, (depth + 1, hops))
+            if best_depth <= depth and best_hops <= hops:
+                return None
+            if len(self._links_seen) > _REMEMBERED_LINKS:
+                self._links_seen.clear()
+            self._links_seen[address] = depth, hops
+        inside = self._scope.covers(address)
+        match kind:
+            case "link" | "nofollow":
+                visit = _visit(address, depth=depth, hops=0 if inside else hops)
+                return replace(visit, barred=_NOFOLLOW) if kind == "nofollow" else visit
+            case "redirect":
+                stays = inside or source.seed or source.sitemap
+                return replace(
+                    _visit(address, sitemap=source.sitemap, seed=source.seed),
+                    depth=source.depth,
+                    hops=0 if stays else max(source.hops, 1),
+                    detours=source.detours + 1,
+                    guessed=source.guessed,
+                )
+            case "listed" if inside:
+                return _visit(address, depth=1)
+            case "sitemap" | "guess" if (
+                source.seed or source.sitemap
+            ) and self._options.depth != 0:
+                detours = source.detours + 1 if source.sitemap else 0
+                visit = _visit(address, sitemap=True)
+                return replace(visit, detours=detours, guessed=kind == "guess")
+        return None
+
+    def _meet(self, visit: Visit) -> bool:
+        """Record a way to a URL, and tell whether the URL may be fetched."""
+        known = visits.read(self._db, visit.url)
+        if known is not None and visit.barred == _NOFOLLOW:
+            return False
+        if known is not None and known.barred != _NOFOLLOW:
+            visit = _best_of(known, visit)
+        objection = self._scope.objection(visit)
+        if visit.barred != _NOFOLLOW:
+            visit = replace(visit, barred=objection)
+        if visit != known:
+            self._put(visit)
+        return not visit.barred
+
+    def _put(self, visit: Visit) -> None:
+        visits.put(self._db, visit)
+        frontier.note_visit(self._db, visit)
+        if not visit.barred:
+            self._hosts_by_hops[visit.hops].add(visit.host)
+
+    def _widen(self, seed: str) -> None:
+        if folder := self._scope.add_folder_of(seed):
+            for visit in visits.off_site(self._db, folder):
+                if self._scope.covers(visit.address):
+                    self._meet(replace(visit, hops=0))
+
+    def _wants_sitemap(self, visit: Visit) -> bool:
+        self._sitemaps += not visit.guessed
+        if self._sitemaps > MAX_SITEMAPS:
+            reason = f"beyond the first {MAX_SITEMAPS} sitemaps"
+        elif self._listed >= self._options.max_pages:
+            reason = "a sitemap beyond what --max-pages needs"
+        else:
+            return True
+        visits.finish(self._db, visit.url)
+        self._put(replace(visit, barred=reason))
+        return False
+
+
+def _visit(
+    address: str, *, depth: int = 0, hops: int = 0, sitemap: bool = False, seed: bool = False
+) -> Visit:
+    # One URL can be both named as a sitemap and linked as a page; no page's name has a fragment.
+    url = f"{address}#sitemap" if sitemap else urls.page_url(address)
+    return Visit(url, address, depth, hops, seed=seed, sitemap=sitemap)
+
+
+def _best_of(known: Visit, new: Visit) -> Visit:
+    # A second spelling is no use while the first is barred, so then it takes its place.
+    address = new.address if known.barred else known.address
+    return replace(
+        known,
+        address=address,
+        depth=min(known.depth, new.depth),
+        hops=min(known.hops, new.hops),
+        detours=min(known.detours, new.detours),
+        seed=known.seed or new.seed,
+        guessed=known.guessed and new.guessed,
+        spare=new.address if new.address != address else known.spare,
+    )
+
+
+def _redirects_to_own_folder(seed: Visit, entry: Entry) -> bool:
+    """Tell whether a seed such as /docs means the folder /docs/, and not the whole host."""
+    path = path_of(seed.address)
+    targets = (path_of(address) + "/" for kind, address in entry.leads if kind == "redirect")
+    return not path.endswith("/") and any(target.startswith(path + "/") for target in targets)

@@ -1,0 +1,1 @@
+"""TREC files, and measures of ranking quality."""

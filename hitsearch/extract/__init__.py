@@ -1,0 +1,1 @@
+"""Bytes to a page with sections and links."""

@@ -1,0 +1,45 @@
+"""A store's link graph, or one query's base set, as a graph that any format can hold."""
+
+import numpy as np
+
+from hitsearch.errors import InputError
+from hitsearch.graph.model import Graph
+from hitsearch.index.session import View
+from hitsearch.search import subgraph
+from hitsearch.search.options import Options
+from hitsearch.search.subgraph import Subgraph
+from hitsearch.search.topic import gather, rank_topic
+from hitsearch.store import pages
+from hitsearch.store.database import Connection
+from hitsearch.text import syntax
+
+
+def store_graph(db: Connection) -> Graph:
+    """Return every page and link. A link's `votes` is 0 if it is navigation or `nofollow`."""
+    graph = subgraph.whole(db)
+    votes = {"votes": graph.votes.astype(np.int64)}
+    return Graph(graph.urls, graph.sources, graph.targets, _titles(db, graph), {}, votes)
+
+
+def query_graph(text: str, options: Options, view: View) -> Graph:
+    """Return a query's base set with its scores, and each link's weight in the ranking."""
+    topic = gather(view, syntax.parse(text), options)
+    if topic is None:
+        raise InputError(f"no pages match {text!r}, so there is no graph to write")
+    graph, ranking = topic.graph, rank_topic(view.db, topic, options)
+    scores = {
+        "score": ranking.score,
+        "text": ranking.relevance,
+        "authority": ranking.authority,
+        "hub": ranking.hub,
+        "pagerank": ranking.pagerank,
+        "in_root": graph.in_root.astype(np.int64),
+    }
+    links = ranking.matrix.tocoo()
+    titles = _titles(view.db, graph)
+    return Graph(graph.urls, links.row, links.col, titles, scores, {"weight": links.data})
+
+
+def _titles(db: Connection, graph: Subgraph) -> list[str]:
+    titles = pages.titles(db, graph.ids.tolist())
+    return [titles[page] or url for page, url in zip(graph.ids.tolist(), graph.urls, strict=True)]

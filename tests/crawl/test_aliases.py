@@ -1,0 +1,106 @@
+"""Many URLs, one page, which gets the links of all."""
+
+import pytest
+
+from hitsearch import Store
+from tests.crawl.server import html, redirect, reply
+
+ESSAY = " ".join(f"word{n}" for n in range(60))
+
+
+def canonical(path):
+    return f'<link rel="canonical" href="{path}">'
+
+
+def targets(site, path="/"):
+    with Store("hitsearch.db") as store:
+        return [link.url.removeprefix(site.url) for link in store.page(site.url + path).links]
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        *(redirect("/page", status) for status in (301, 302, 303, 307, 308)),
+        redirect("/hop"),
+        html("Moved", head='<meta http-equiv="refresh" content="0; url=/page">'),
+        html("Page", text=ESSAY, head="<!-- another byte -->"),
+        html("Page", text=f"{ESSAY} Printed today.", head=canonical("/page")),
+    ],
+)
+def test_aliases_give_their_links_to_one_page(serve, run, stored, other):
+    routes = {"/other": other, "/hop": redirect("/page"), "/page": html("Page", text=ESSAY)}
+    site = serve({"/": html("Home", "other", "z"), "/z": html("z", "page")} | routes)
+    assert (
+        "Found 3 pages: 3 added, 0 updated, 0 unchanged, 0 removed" in run("crawl", site.url).stderr
+    )
+    assert stored(site) == ["/", "/page", "/z"]
+    assert targets(site) == ["/page", "/z"]
+    assert (
+        "0 added, 0 updated, 3 unchanged, 0 removed" in run("crawl", site.url, "--refresh").stderr
+    )
+
+
+def test_canonicals_that_all_name_the_home_page_merge_nothing(serve, run, stored):
+    pages = {f"/{name}": html(name, head=canonical("/")) for name in "abc"}
+    site = serve({"/": html("Home", *pages, head=canonical("/"))} | pages)
+    run("crawl", site.url)
+    assert stored(site) == ["/", "/a", "/b", "/c"]
+
+
+def test_pages_that_name_each_other_as_canonical_become_one(serve, run, stored):
+    site = serve({"/": html("Home", "a")})
+    site.routes["/a"] = html("Page", text=ESSAY, head=canonical("/b"))
+    site.routes["/b"] = html("Page", text=f"{ESSAY} too", head=canonical("/a"))
+    run("crawl", site.url)
+    assert stored(site) == ["/", "/b"]
+
+
+@pytest.mark.parametrize(("first", "second"), [("/a", "/longer"), ("/longer", "/a")])
+def test_which_duplicate_stays_does_not_depend_on_order(serve, run, stored, first, second):
+    site = serve({"/": html("Home", first, "z"), "/z": html("z", second)})
+    site.routes |= {first: html("Same"), second: html("Same")}
+    run("crawl", site.url)
+    assert stored(site) == ["/", "/a", "/z"]
+
+
+def test_the_canonical_one_of_identical_pages_stays(serve, run, stored):
+    page = html("Same", head=canonical("/the-long-one"))
+    site = serve({"/": html("Home", "a"), "/a": page, "/the-long-one": page})
+    run("crawl", site.url)
+    assert stored(site) == ["/", "/the-long-one"]
+
+
+def test_a_duplicates_own_links_are_followed(serve, run, stored):
+    site = serve({"/": html("Home", "v1/", "v2/"), "/v1/": html("v", "x"), "/v2/": html("v", "x")})
+    site.routes |= {"/v1/x": html("old"), "/v2/x": html("new")}
+    run("crawl", site.url)
+    assert stored(site) == ["/", "/v1/", "/v1/x", "/v2/x"]
+
+
+def test_tracking_parameters_and_fragments_make_no_new_pages(serve, run):
+    site = serve({"/": html("Home", "a?utm_source=x", "a#top", "a?fbclid=1"), "/a": html("a")})
+    run("crawl", site.url)
+    assert site.fetched() == ["/", "/a"]
+
+
+@pytest.mark.parametrize(
+    ("written", "routes"),
+    [
+        (["d/"], {"/d/": redirect("index.html"), "/d/index.html": html("d")}),
+        (["d/index.html"], {"/d/index.html": redirect("./"), "/d/": html("d")}),
+        (["d/index.html"], {"/d/index.html": html("d")}),
+        (["d/", "d/index.html"], {"/d/": reply("", 403), "/d/index.html": html("d")}),
+        (["d/index.html", "d/"], {"/d/": html("d")}),
+    ],
+)
+def test_either_spelling_of_a_folders_page_finds_it(serve, run, stored, written, routes):
+    site = serve({"/": html("Home", *written)} | routes)
+    run("crawl", site.url)
+    assert stored(site) == ["/", "/d/"]
+    assert "2 unchanged, 0 removed" in run("crawl", site.url, "--refresh").stderr
+
+
+def test_a_redirect_may_name_its_target_in_utf8(serve, run, stored):
+    site = serve({"/": redirect("/café".encode().decode("latin-1")), "/caf%C3%A9": html("Café")})
+    run("crawl", site.url)
+    assert stored(site) == ["/caf%C3%A9"]

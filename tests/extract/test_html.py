@@ -1,0 +1,140 @@
+import pytest
+from bs4 import BeautifulSoup
+
+from hitsearch import HitsearchError, Link
+from hitsearch.demo import corpus_folder
+from hitsearch.extract.html import Selectors, extract
+
+URL = "https://site.example/docs/page.html"
+
+
+def read(html, **selectors):
+    return extract(html, URL, Selectors(**selectors)).page
+
+
+def targets(html):
+    return [link.url.removeprefix("https://site.example") for link in read(html).links]
+
+
+def test_title_headings_and_text():
+    page = read(
+        "<title> A &amp;\n B </title><style>p {}</style><script>let hidden</script>"
+        "<h1>Top</h1><p>un<b>broken</b> word<br>next</p><dl><dt id='os.sep'>term<dd>meaning</dl>"
+        "<table><tr><td>one<td>two</table><template>no</template><noscript>no</noscript><!-- no -->"
+    )
+    assert (page.title, page.headings, page.fragments) == ("A & B", ("Top", "term"), ("os.sep",))
+    assert page.text.splitlines() == [
+        "Top",
+        "unbroken word",
+        "next",
+        "term",
+        "meaning",
+        "one",
+        "two",
+    ]
+
+
+def test_a_missing_title_falls_back_to_the_first_heading():
+    assert read("<svg><title>icon</title></svg><h1>Real</h1>").title == "Real"
+
+
+@pytest.mark.parametrize(
+    "wrapper",
+    [
+        "<nav>{}</nav>",
+        "<header><nav>{}</nav></header>",
+        "<footer>{}</footer>",
+        "<aside>{}</aside>",
+        "<div role='navigation'>{}</div>",
+        "<ul class='top main-menu'><li>{}</ul>",
+        "<div id='footer'>Copyright, all rights reserved. {}</div>",
+        "<table><tr><td class='sidebar'>{}</table>",
+    ],
+)
+def test_navigation_is_marked_and_left_out_of_the_text(wrapper):
+    page = read(wrapper.format("<a href='/'>Home</a>") + "<p>See <a href='b'>this</a></p>")
+    assert page.text == "See this"
+    assert [(link.anchor, link.navigation) for link in page.links] == [
+        ("Home", True),
+        ("this", False),
+    ]
+
+
+def test_what_lies_outside_main_is_navigation():
+    page = read("<div>Banner <a href='a'>a</a></div><main>Body <a href='b'>b</a></main>")
+    assert (page.text, [link.navigation for link in page.links]) == ("Body b", [True, False])
+
+
+@pytest.mark.parametrize(
+    "html",
+    [
+        "<section id='menu'><p>kept: soup, bread and a long list of dishes <a href='a'>wine</a>",
+        "<div class='nav-content'><h1><a href='a'>kept</a></h1></div>",
+        "<article><header>kept</header></article>",
+        "<header>never closed<article>kept</article>",
+        "<aside>kept, because a footnote is prose</aside>",
+        "<main></main><p>kept",
+        "<main hidden>loading</main><p>kept",
+    ],
+)
+def test_content_that_resembles_navigation_is_kept(html):
+    assert "kept" in read(html).text
+
+
+def test_under_endless_unclosed_tags_only_the_text_is_read():
+    page = read("<dl><dt>word " * 3000)
+    assert page.text.split() == ["word"] * 3000
+    assert 10 < len(page.headings) < 100
+
+
+def test_link_details():
+    page = read(
+        "<a href='a#x'> two\n words </a><a href='b'><img src='b.png' alt='Logo'></a>"
+        "<a href='c' rel='NoFollow'>c</a><a href='d' rel='noopener ugc'>d</a>"
+        "<a href='e' rel='sponsored'>e</a><map><area href='f' alt='Region'></map>"
+    )
+    base = "https://site.example/docs/"
+    assert list(page.links) == [
+        Link(base + "a", "two words"),
+        Link(base + "b", "Logo"),
+        *(Link(base + name, name, nofollow=True) for name in "cde"),
+        Link(base + "f", "Region"),
+    ]
+
+
+def test_a_robots_meta_takes_away_every_vote():
+    assert read("<meta name=ROBOTS content='index,NOFOLLOW'><a href=a>a</a>").links[0].nofollow
+
+
+def test_the_first_real_base_counts():
+    head = "<!-- <base href='/no/'> --><base target=_top><base href='/yes/'><base href='/late/'>"
+    assert targets(head + "<a href='a'>a</a><a href='#top'>b</a>") == ["/yes/a", "/yes/"]
+    assert targets("<base href='javascript:x'><a href='a'>a</a>") == ["/docs/a"]
+
+
+def test_a_malformed_link_loses_only_itself():
+    hrefs = ["a", "http://[bad", "mailto:x@y", "#top", "", "http://a b/", " ../b\n", "?q"]
+    html = "".join(f'<a href="{href}">x</a>' for href in hrefs)
+    assert targets(html) == ["/docs/a", "/b", "/docs/page.html?q"]
+
+
+def test_frames_are_links():
+    assert targets("<frameset><frame src='left.html'></frameset>") == ["/docs/left.html"]
+
+
+def test_selectors_choose_the_text():
+    html = "<p>out <a href=a>a</a></p><div class=c>in <div class=c>deep</div><i>ad</i></div>"
+    page = read(html, content=".c", ignore="i")
+    assert (page.text, page.links[0].navigation) == ("in\ndeep", True)
+    with pytest.raises(HitsearchError, match="not a valid CSS selector"):
+        read(html, content="div[")
+
+
+def test_agreement_with_a_plain_extractor_on_the_demo_web():
+    files = [file for file in corpus_folder().rglob("*.html") if "<main" in file.read_text("utf-8")]
+    assert len(files) > 100
+    for file in files:
+        soup = BeautifulSoup(file.read_text("utf-8"), "html.parser")
+        page = read(file.read_text("utf-8"))
+        assert page.title == soup.title.get_text()
+        assert "".join(page.text.split()) == "".join(soup.main.get_text().split())
