@@ -1,6 +1,5 @@
 """The store as programs use it: add pages, search them."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -14,6 +13,7 @@ from hitsearch.files import StrPath
 from hitsearch.index.engine import load_engine
 from hitsearch.index.session import Session
 from hitsearch.ingest.load import Changes, Tally, load
+from hitsearch.ingest.options import IndexOptions, MarkdownUrls
 from hitsearch.ingest.records import Found, clean_page
 from hitsearch.pages import Page
 from hitsearch.progress import Progress, no_progress
@@ -76,27 +76,25 @@ class Store:
         base_url: str | None = None,
         content: str | None = None,
         ignore: str | None = None,
+        include: Iterable[str] = (),
+        exclude: Iterable[str] = (),
+        markdown_urls: MarkdownUrls = "html",
         engine: str | None = None,
+        synonyms: StrPath | None = None,
+        rebuild: bool = False,
         progress: Progress = no_progress,
     ) -> Changes:
-        """Bring the store in line with folders, HTML files, JSON Lines or WARC archives.
+        """Bring the store in line with folders, files and archives of pages.
 
-        `base_url` is where a folder is served. `content` and `ignore` are CSS selectors that
-        choose a page's text. `engine` switches the store to "whoosh" or "tantivy".
+        `base_url` is where a folder is served. See `hitsearch index` for the rest.
         """
-        from hitsearch.extract.html import Selectors
-        from hitsearch.ingest import paths as sources
+        from hitsearch.ingest.paths import load_paths
 
-        selectors, tally = Selectors(content, ignore), Tally()
-        if address := next((path for path in map(str, paths) if re.match("https?:/", path)), None):
-            raise InputError(f"{address} is a URL; use `hitsearch crawl` to fetch a site")
-        base_url = None if base_url is None else sources.folder_url(base_url)
-        with self._session.writing(progress) as writer:
+        patterns = _patterns(include), _patterns(exclude)
+        options = IndexOptions(base_url, content, ignore, *patterns, markdown_urls)
+        with self._session.writing(progress, rebuild=rebuild) as writer:
             _choose_engine(writer, engine)
-            for path in paths:
-                sources.load_path(writer, Path(path), base_url, selectors, tally, progress)
-        tally.note_unmatched()
-        return tally.changes()
+            return load_paths(writer, paths, options, progress)
 
     def crawl(
         self,
@@ -110,6 +108,9 @@ class Store:
         timeout: float = TIMEOUT_SECONDS,
         headers: Mapping[str, str] | None = None,
         refresh: bool = False,
+        force: bool = False,
+        ignore_noindex: bool = False,
+        ignore_nofollow: bool = False,
         content: str | None = None,
         ignore: str | None = None,
         engine: str | None = None,
@@ -125,9 +126,19 @@ class Store:
 
         if not seeds:
             raise InputError("name at least one URL to crawl")
-        include, exclude = ([p] if isinstance(p, str) else list(p) for p in (include, exclude))
         options = CrawlOptions(
-            max_pages, depth, hops, include, exclude, delay, timeout, refresh, headers or {}
+            max_pages=max_pages,
+            depth=depth,
+            hops=hops,
+            include=_patterns(include),
+            exclude=_patterns(exclude),
+            delay=delay,
+            timeout=timeout,
+            refresh=refresh,
+            headers=headers or {},
+            force=force,
+            ignore_noindex=ignore_noindex,
+            ignore_nofollow=ignore_nofollow,
         )
         starts, selectors = list(map(parse_seed, seeds)), Selectors(content, ignore)
         with self._session.writing(progress) as writer:
@@ -160,12 +171,24 @@ class Store:
         same_host: SameHost = "auto",
         explain: bool = False,
         communities: int = 0,
+        offset: int = 0,
+        language: str | None = None,
     ) -> Results:
         """Search. The arguments are those of `hitsearch query`; `in_links=None` lifts the cap."""
         from hitsearch.search.query import answer
 
         options = Options(
-            rank, classic, top, hubs, root_size, in_links, same_host, explain, communities
+            rank,
+            classic,
+            top,
+            hubs,
+            root_size,
+            in_links,
+            same_host,
+            explain,
+            communities,
+            offset,
+            language,
         )
         return self._session.search(lambda view: answer(view, text, options))
 
@@ -180,7 +203,7 @@ class Store:
         """Return ways to finish the last word of a query, the commonest first."""
         text = syntax.shortened(text)
         return self._session.search(
-            lambda view: spelling.completed(text, view.vocabulary(), view.index, top)
+            lambda view: spelling.completed(text, view.index.vocabulary, view.index.postings, top)
         )
 
     def page(self, url: str) -> Page | None:
@@ -198,6 +221,13 @@ class Store:
 
         with self._session.reading() as db:
             return read_neighbours(db, find_page(db, url))
+
+    def backup(self, path: StrPath) -> None:
+        """Write a whole copy of the store as one file. It is safe while others read and write."""
+        from hitsearch.store.backup import back_up
+
+        with self._session.reading() as db:
+            back_up(db, self._session.path, Path(path))
 
     def stats(self) -> Stats:
         with self._session.reading() as db:
@@ -280,3 +310,7 @@ def _choose_engine(writer: Writer, engine: str | None) -> None:
     if engine is not None:
         load_engine(engine)
         writer.set_setting("engine", engine)
+
+
+def _patterns(given: Iterable[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)

@@ -6,7 +6,7 @@ from pathlib import Path
 from hitsearch import __version__
 from hitsearch.api import Store
 from hitsearch.cache import cache_folder
-from hitsearch.store.schema import SCHEMA
+from hitsearch.store.schema import FORMAT_VERSION
 
 TOPICS = ("jaguar", "telescope", "espresso", "sourdough starter", "PageRank")
 
@@ -20,7 +20,7 @@ def corpus_folder() -> Path:
 def open_demo() -> Store:
     """Open a store of the demo web, a small set of pages written to show link analysis."""
     corpus = corpus_folder()
-    digest = hashlib.sha256((__version__ + SCHEMA).encode())
+    digest = hashlib.sha256(f"{__version__} {FORMAT_VERSION}".encode())
     for file in sorted(corpus.rglob("*.html")):
         digest.update(file.read_bytes())
     path = cache_folder() / f"demo-{digest.hexdigest()[:16]}.db"
@@ -28,16 +28,15 @@ def open_demo() -> Store:
     if complete.exists() and path.exists():
         return Store(path)
 
-    from hitsearch.extract.html import Selectors
     from hitsearch.index.session import Session
-    from hitsearch.ingest.load import Tally
-    from hitsearch.ingest.paths import load_path
+    from hitsearch.ingest.options import IndexOptions
+    from hitsearch.ingest.paths import load_paths
     from hitsearch.progress import no_progress
 
     session = Session(path, create=True)
     with session.writing() as writer:
         for site in sorted(corpus.glob("*.example")):
-            load_path(writer, site, f"https://{site.name}/", Selectors(), Tally(), no_progress)
+            load_paths(writer, [site], IndexOptions(f"https://{site.name}/"), no_progress)
     session.close()
     complete.touch()
     return Store(path)

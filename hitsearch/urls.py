@@ -3,10 +3,13 @@
 import re
 import string
 from functools import lru_cache
+from ipaddress import ip_address
 
 import ada_url
 
 from hitsearch.errors import InputError
+
+HTML_SUFFIXES = (".html", ".htm", ".xhtml", ".shtml")
 
 _SCHEMES = ("http://", "https://", "file://")
 _INDEX_PAGE = "index.html"
@@ -83,7 +86,60 @@ def normalize(url: str) -> str:
     return page_url(resolved)
 
 
+# The functions below take URLs that `resolve` has returned.
+
+
+def origin(url: str) -> str:
+    """Return the scheme, host and port, with no slash at the end."""
+    return "/".join(url.split("/", 3)[:3])
+
+
+def authority(url: str) -> str:
+    """Return the host and port as they are written; empty for a file."""
+    return url.split("/", 3)[2]
+
+
 @lru_cache(maxsize=1 << 16)
 def host(url: str) -> str:
-    """Return a normalised URL's host and port, without `www.`; empty for a file."""
-    return url.split("/", 3)[2].removeprefix("www.")
+    """Return the host and port, without `www.`; empty for a file."""
+    return authority(url).removeprefix("www.")
+
+
+def hostname(url: str) -> str:
+    """Return the host's name or address alone.
+
+    >>> hostname("http://www.example.org:81/a"), hostname("http://[::1]:81/")
+    ('www.example.org', '::1')
+    """
+    return re.sub(r":\d+$", "", authority(url)).strip("[]")
+
+
+def port(url: str) -> int:
+    written = re.search(r":(\d+)$", authority(url))
+    return int(written[1]) if written else 443 if url.startswith("https:") else 80
+
+
+def path(url: str) -> str:
+    """Return the path, still escaped, with its first slash and without the query."""
+    return "/" + url.partition("?")[0].split("/", 3)[3]
+
+
+def query(url: str) -> str:
+    return url.partition("?")[2]
+
+
+def without_query(url: str) -> str:
+    return url.partition("?")[0]
+
+
+def is_loopback(name: str) -> bool:
+    """Tell whether a host's name or address can only mean this machine, without asking DNS.
+
+    >>> [is_loopback(name) for name in ("localhost", "::1", "127.0.0.1.example", "0.0.0.0")]
+    [True, True, False, False]
+    """
+    name = name.lower().removesuffix(".")
+    try:
+        return ip_address(name).is_loopback
+    except ValueError:
+        return name.rpartition(".")[2] == "localhost"

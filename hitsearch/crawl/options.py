@@ -28,6 +28,10 @@ class CrawlOptions:
     timeout: float = TIMEOUT_SECONDS
     refresh: bool = False
     headers: Mapping[str, str] = field(default_factory=dict, repr=False)
+    #: Let a refresh remove or replace most of a site.
+    force: bool = False
+    ignore_noindex: bool = False
+    ignore_nofollow: bool = False
 
     def __post_init__(self) -> None:
         for name, value, least, most in (

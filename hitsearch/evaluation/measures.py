@@ -8,7 +8,7 @@ from statistics import fmean
 
 from hitsearch.errors import InputError
 from hitsearch.evaluation.trec import Judgements
-from hitsearch.index.session import View
+from hitsearch.index.reader import View
 from hitsearch.progress import Progress
 from hitsearch.search.options import RANKERS, RUN_DEPTH, Options
 from hitsearch.search.topic import Topic, best_pages, gather, rank_topic

@@ -4,27 +4,24 @@ import json
 import logging
 import os
 import shutil
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from hitsearch.files import write_atomically
-from hitsearch.index.engine import Fields, load_engine
+from hitsearch.index.reader import LAYOUT
 from hitsearch.progress import Progress
-from hitsearch.store import links, pages
+from hitsearch.store import pages
 from hitsearch.store.database import Connection
 from hitsearch.store.pages import Revision
 from hitsearch.store.stats import engine_name
 
 log = logging.getLogger(__name__)
 
-# Raise this when terms or fields change, so that older indexes are rebuilt.
-_LAYOUT = 1
 # Past this share of replaced pages, a rebuild costs little more and clears the deleted ones.
 _MAX_REPLACED_SHARE = 0.5
 # Characters of text, which on a slow machine take Whoosh about a minute.
 _SUGGEST_TANTIVY_FROM = 80_000_000
-_STAMP, _ORIGIN, _VOCABULARY, _BUILD = "stamp.json", "origin", "words.txt", "build-"
+_STAMP, _ORIGIN, _BUILD = "stamp.json", "origin", "build-"
 
 
 @dataclass(frozen=True)
@@ -52,21 +49,11 @@ def usable_stamp(db: Connection, folder: Path) -> Stamp | None:
     try:
         fields = json.loads((folder / _STAMP).read_bytes())
         stamp = Stamp(**fields | {"revision": Revision(**fields["revision"])})
-        expected = (_LAYOUT, engine_name(db), _origin(folder))
+        expected = (LAYOUT, engine_name(db), _origin(folder))
     except (OSError, ValueError, TypeError, KeyError):
         return None
     is_ours = (stamp.layout, stamp.engine, stamp.origin) == expected
     return stamp if is_ours and pages.has_revision(db, stamp.revision) else None
-
-
-def engine_folder(folder: Path, stamp: Stamp) -> Path:
-    return folder / stamp.build / stamp.engine
-
-
-def read_vocabulary(folder: Path, stamp: Stamp) -> list[str]:
-    """Return, sorted, every word that has been indexed since the last rebuild."""
-    words = (folder / stamp.build / _VOCABULARY).read_text("utf-8", "replace").split()
-    return sorted(dict.fromkeys(words))
 
 
 def update(db: Connection, folder: Path, stamp: Stamp, progress: Progress) -> Stamp:
@@ -79,23 +66,23 @@ def update(db: Connection, folder: Path, stamp: Stamp, progress: Progress) -> St
     replaced = stamp.replaced + max(len(present), 1)
     if replaced > _MAX_REPLACED_SHARE * pages.page_count(db):
         return rebuild(db, folder, progress)
-    stamp = Stamp(_LAYOUT, stamp.engine, revision, stamp.build, replaced, stamp.origin)
-    return _write(db, folder, stamp, changed, present, progress)
+    stamp = Stamp(LAYOUT, stamp.engine, revision, stamp.build, replaced, stamp.origin)
+    return _write(db, folder, stamp, changed, progress)
 
 
 def rebuild(db: Connection, folder: Path, progress: Progress) -> Stamp:
     # Opening to append makes the file without touching one that exists.
     (folder / _ORIGIN).open("ab").close()
     build = _BUILD + os.urandom(6).hex()
-    stamp = Stamp(_LAYOUT, engine_name(db), pages.latest_revision(db), build, 0, _origin(folder))
+    stamp = Stamp(LAYOUT, engine_name(db), pages.latest_revision(db), build, 0, _origin(folder))
     if stamp.engine == "whoosh" and (size := pages.text_size(db)) >= _SUGGEST_TANTIVY_FROM:
         log.info(
             "Whoosh will take a while on %d MB of text. For a faster engine, install "
             "hitsearch[fast] and run `hitsearch index --engine tantivy`; nothing is fetched again",
             size // 10**6,
         )
-    engine_folder(folder, stamp).mkdir(parents=True)
-    _write(db, folder, stamp, [], pages.page_ids(db), progress)
+    (folder / build).mkdir()
+    _write(db, folder, stamp, None, progress)
     for old in folder.glob(_BUILD + "*"):
         if old.name != build:
             shutil.rmtree(old, ignore_errors=True)
@@ -103,27 +90,11 @@ def rebuild(db: Connection, folder: Path, progress: Progress) -> Stamp:
 
 
 def _write(
-    db: Connection, folder: Path, stamp: Stamp, stale: list[int], ids: list[int], progress: Progress
+    db: Connection, folder: Path, stamp: Stamp, changed: list[int] | None, progress: Progress
 ) -> Stamp:
-    from hitsearch.index.documents import Analyser
-    from hitsearch.workers import in_processes
+    from hitsearch.index.build import write
 
-    words: set[str] = set()
-
-    def documents() -> Iterator[tuple[int, Fields]]:
-        inputs = (
-            (page, links.anchors_of(db, page_id), links.anchors_on(db, page_id))
-            for page_id, page in pages.read_pages(db, ids)
-        )
-        analysed = in_processes(Analyser().analyse, inputs, len(ids))
-        for done, (page_id, (fields, new_words)) in enumerate(zip(ids, analysed, strict=True), 1):
-            words.update(filter(str.isalpha, new_words))
-            yield page_id, fields
-            progress("Indexing text", done, len(ids))
-
-    load_engine(stamp.engine).write_index(engine_folder(folder, stamp), stale, documents())
-    with (folder / stamp.build / _VOCABULARY).open("a", encoding="utf-8") as vocabulary:
-        vocabulary.writelines(f"{word}\n" for word in sorted(words))
+    write(db, folder / stamp.build, stamp.engine, changed, progress)
     # The stamp goes last. If the process dies before this, the same work is safely done again.
     with write_atomically(folder / _STAMP) as output:
         output.write(json.dumps(asdict(stamp)).encode())

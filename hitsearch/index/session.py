@@ -6,16 +6,14 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
 from hitsearch.cache import cache_folder
 from hitsearch.errors import HitsearchError
 from hitsearch.index import folder as index_folder
-from hitsearch.index.engine import TextIndex, load_engine
 from hitsearch.index.folder import Stamp
+from hitsearch.index.reader import Index, View
 from hitsearch.progress import Progress, no_progress
 from hitsearch.store import database, pages
 from hitsearch.store.database import Connection
@@ -28,15 +26,6 @@ T = TypeVar("T")
 # Smaller stores are indexed before anyone would wonder about the wait.
 _ANNOUNCE_FROM_PAGES = 500
 _NOT_THE_INDEX = (HitsearchError, database.Failure, MemoryError)
-
-
-@dataclass(frozen=True)
-class View:
-    """One consistent state of the store and its text index."""
-
-    db: Connection
-    index: TextIndex
-    vocabulary: Callable[[], list[str]]
 
 
 class Session:
@@ -61,19 +50,24 @@ class Session:
             yield db
 
     @contextmanager
-    def writing(self, progress: Progress = no_progress) -> Iterator[Writer]:
+    def writing(
+        self, progress: Progress = no_progress, *, rebuild: bool = False
+    ) -> Iterator[Writer]:
         """Write to the store, then bring the text index up to date.
 
         After a failure, what was committed stays, and the next search indexes it.
         """
         with self._connection() as db, database.writer_lock(self._path):
+            database.upgrade(db)
             writer = Writer(db)
             try:
                 yield writer
                 writer.commit()
             finally:
                 db.rollback()
-            self._refresh(progress)
+            self._refresh(
+                progress, index_folder.usable_stamp(db, self._folder()) if rebuild else None
+            )
 
     def search(self, read: Callable[[View], T]) -> T:
         """Call `read` on a current view."""
@@ -116,10 +110,8 @@ class Session:
     def _open(self, stamp: Stamp) -> View:
         if self._opened is None or self._opened[0] != stamp:
             self._opened = None
-            folder = self._folder()
-            index = load_engine(stamp.engine).open_index(index_folder.engine_folder(folder, stamp))
-            vocabulary = cache(lambda: index_folder.read_vocabulary(folder, stamp))
-            self._opened = stamp, View(self._db, index, vocabulary)
+            index = Index(self._folder() / stamp.build, stamp.engine)
+            self._opened = stamp, View(self._db, index)
         return self._opened[1]
 
     def _folder(self) -> Path:

@@ -12,7 +12,6 @@ from hitsearch.extract.html import Selectors, extract, fingerprint
 from hitsearch.ingest.records import Alias, Found, Record, Skipped, Unchanged, with_page_urls
 from hitsearch.workers import in_processes
 
-HTML_SUFFIXES = (".html", ".htm", ".xhtml", ".shtml")
 MAX_FILE_BYTES = 32 << 20
 # The punctuation that a browser leaves as it is in a link's path.
 _UNESCAPED = "/!$&'()*+,;=:@[]"
@@ -48,7 +47,7 @@ def list_files(root: Path) -> tuple[list[Path], list[Skipped]]:
         subfolders.sort()
         for name in sorted(names):
             path = Path(folder, name)
-            if name.lower().endswith(HTML_SUFFIXES) and name[0] != "." and path.is_file():
+            if name.lower().endswith(urls.HTML_SUFFIXES) and name[0] != "." and path.is_file():
                 files.append(path)
             else:
                 skipped.append(Skipped("not an HTML file", str(path)))

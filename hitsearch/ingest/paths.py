@@ -1,9 +1,10 @@
 """Work out what each path given to `index` holds, and load it."""
 
 import os
+import re
 import sys
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Literal
@@ -11,10 +12,11 @@ from typing import Literal
 from hitsearch import urls
 from hitsearch.errors import InputError
 from hitsearch.extract.html import Selectors
-from hitsearch.files import marked_encoding, open_bytes
+from hitsearch.files import StrPath, marked_encoding, open_bytes
 from hitsearch.ingest import folder
 from hitsearch.ingest.jsonl import read_jsonl
-from hitsearch.ingest.load import Tally, load
+from hitsearch.ingest.load import Changes, Tally, load
+from hitsearch.ingest.options import IndexOptions
 from hitsearch.ingest.records import Alias, Found, Record, Unchanged
 from hitsearch.progress import Progress
 from hitsearch.store.pages import held_by, page_urls, url_id
@@ -34,7 +36,7 @@ def kind_of(path: Path) -> Kind:
     with open_bytes(path) as stream:
         head = stream.peek(400)[:400]
     start = head.decode(marked_encoding(head) or "latin-1", "replace").lstrip()
-    if path.name.lower().endswith(folder.HTML_SUFFIXES):
+    if path.name.lower().endswith(urls.HTML_SUFFIXES):
         return "html"
     if start.startswith(("{", "[")) or {".jsonl", ".ndjson"} & {s.lower() for s in path.suffixes}:
         return "jsonl"
@@ -70,7 +72,20 @@ def folder_url(base_url: str) -> str:
     return resolved.removesuffix("/index.html").removesuffix("/") + "/"
 
 
-def load_path(
+def load_paths(
+    writer: Writer, paths: Sequence[StrPath], options: IndexOptions, progress: Progress
+) -> Changes:
+    selectors, tally = Selectors(options.content, options.ignore), Tally()
+    if address := next((path for path in map(str, paths) if re.match("https?:/", path)), None):
+        raise InputError(f"{address} is a URL; use `hitsearch crawl` to fetch a site")
+    base_url = None if options.base_url is None else folder_url(options.base_url)
+    for path in paths:
+        _load_path(writer, Path(path), base_url, selectors, tally, progress)
+    tally.note_unmatched()
+    return tally.changes()
+
+
+def _load_path(
     writer: Writer,
     path: Path,
     base_url: str | None,
@@ -103,7 +118,7 @@ def load_path(
         total = len(files)
     else:
         held = held_by(writer.db, folder.html_source(absolute))
-        if base_url and base_url.lower().endswith(tuple(f"{s}/" for s in folder.HTML_SUFFIXES)):
+        if base_url and base_url.lower().endswith(tuple(f"{s}/" for s in urls.HTML_SUFFIXES)):
             raise InputError(
                 "the base URL is that of the file's folder, so leave out the file's name"
             )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from hitsearch import urls
@@ -62,11 +62,12 @@ def clean_page(page: Page) -> Page:
         if (target := _resolve(link.url, base))
     ]
     return with_page_urls(
-        Page(
-            base,
-            _line(page.title),
-            _storable(page.text or ""),
-            links,
+        replace(
+            page,
+            url=base,
+            title=_line(page.title),
+            text=_storable(page.text or ""),
+            links=links,
             headings=_lines(page.headings),
             fragments=_line(" ".join(page.fragments)).split(),
         )
@@ -83,7 +84,7 @@ def with_page_urls(page: Page) -> Page:
             link = Link(target, link.anchor, nofollow=link.nofollow, navigation=link.navigation)
         if target != url:
             links.append(link)
-    return Page(url, page.title, page.text, links, headings=page.headings, fragments=page.fragments)
+    return replace(page, url=url, links=links)
 
 
 _resolve_absolute = lru_cache(maxsize=1 << 16)(urls.resolve)

@@ -9,8 +9,6 @@ from hitsearch.store import pages, site
 from hitsearch.store.database import Connection
 from hitsearch.store.neighbours import links_to
 
-_PAGE_SUFFIXES = (".html", ".htm", ".xhtml", ".shtml")
-
 
 @dataclass(frozen=True)
 class Holder:
@@ -61,7 +59,7 @@ def _is_missing(db: Connection, url: str, folders: Collection[str]) -> bool:
     # Servers ignore a query for a static file, and many add an ending that the link left out.
     stem = path.removesuffix("index.html") if path.endswith("/index.html") else path
     stem += "index" if stem.endswith("/") else ""
-    spellings = (path, *(stem + suffix for suffix in _PAGE_SUFFIXES))
+    spellings = (path, *(stem + suffix for suffix in urls.HTML_SUFFIXES))
     return all(pages.find_page(db, spelling) is None for spelling in spellings)
 
 
@@ -72,7 +70,7 @@ def _names_a_page(url: str) -> bool:
     [True, False, False]
     """
     name = url.rpartition("/")[2].lower()
-    return name.endswith(_PAGE_SUFFIXES) or ("." not in name and not url.startswith("file:"))
+    return name.endswith(urls.HTML_SUFFIXES) or ("." not in name and not url.startswith("file:"))
 
 
 def _folders_above(url: str) -> Iterator[str]:

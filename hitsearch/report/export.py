@@ -4,7 +4,7 @@ import numpy as np
 
 from hitsearch.errors import InputError
 from hitsearch.graph.model import Graph
-from hitsearch.index.session import View
+from hitsearch.index.reader import View
 from hitsearch.search import subgraph
 from hitsearch.search.options import Options
 from hitsearch.search.subgraph import Subgraph

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hitsearch.search.ranking import Ranking
-from hitsearch.search.results import Entry, Explanation, Voucher
+from hitsearch.search.results import Entrance, Explanation, Voucher
 from hitsearch.store import links, pages
 from hitsearch.store.database import Connection
 
@@ -11,16 +11,16 @@ _VOUCHERS = 5
 
 
 def explain(db: Connection, ranking: Ranking, page: int) -> Explanation:
-    entered, via = _entry(ranking, page)
+    entered, via = _entrance(ranking, page)
     parts = {name: float(part[page]) for name, part in ranking.parts.items()}
     return Explanation(entered, via, parts, _vouchers(db, ranking, page))
 
 
-def _entry(ranking: Ranking, page: int) -> tuple[Entry, str | None]:
+def _entrance(ranking: Ranking, page: int) -> tuple[Entrance, str | None]:
     graph = ranking.graph
     if graph.in_root[page]:
         return "root", None
-    entered: Entry = "linked_from_root"
+    entered: Entrance = "linked_from_root"
     roots = graph.sources[(graph.targets == page) & graph.in_root[graph.sources]]
     if not len(roots):
         entered = "links_to_root"

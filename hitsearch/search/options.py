@@ -34,6 +34,9 @@ class Options:
     same_host: SameHost = "auto"
     explain: bool = False
     communities: int = 0
+    offset: int = 0
+    #: The visitor's languages, the preferred first, as in `de-ch,en`.
+    language: str | None = None
 
     def __post_init__(self) -> None:
         if self.rank not in (None, *RANKERS):
@@ -44,6 +47,7 @@ class Options:
             raise InputError(f"classic ranks by hits, pagerank or salsa, not by {self.rank}")
         for name, value, least, most in (
             ("top", self.top, 1, _MAX_COUNT),
+            ("offset", self.offset, 0, _MAX_COUNT),
             ("hubs", self.hubs, 0, _MAX_COUNT),
             ("root_size", self.root_size, 1, _MAX_COUNT),
             ("in_links", self.in_links or 0, 0, _MAX_COUNT),

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hitsearch.index.session import View
+from hitsearch.index.reader import View
 from hitsearch.search import spelling
 from hitsearch.search.explain import explain
 from hitsearch.search.options import Options
@@ -21,11 +21,11 @@ from hitsearch.text.snippets import snippet
 def answer(view: View, text: str, options: Options) -> Results:
     text = syntax.shortened(text)
     topic = gather(view, syntax.parse(text), options)
-    did_you_mean = spelling.corrected(text, view.vocabulary, view.index)
+    did_you_mean = spelling.corrected(text, lambda: view.index.vocabulary, view.index.postings)
     if topic is None:
         return Results(text, 0, 0, (), (), () if options.communities else None, did_you_mean)
     ranking = rank_topic(view.db, topic, options)
-    best = best_pages(topic, ranking, options.top)
+    best = best_pages(topic, ranking, options.offset + options.top)[options.offset :]
     results = present(view.db, text, topic, ranking, best, best_hubs(topic, ranking, options.hubs))
     if options.explain:
         explained = tuple(

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-Entry = Literal["root", "linked_from_root", "links_to_root"]
+Entrance = Literal["root", "linked_from_root", "links_to_root"]
 
 
 @dataclass(frozen=True)
@@ -22,12 +22,29 @@ class Voucher:
 class Explanation:
     """Why a page is in the results, and where its score comes from."""
 
-    entered: Entry
+    entered: Entrance
     #: The best root page that brought it into the base set, unless it is one itself.
     via: str | None
     #: These add up to the score.
     parts: Mapping[str, float]
     vouchers: tuple[Voucher, ...]
+
+
+@dataclass(frozen=True)
+class SectionLink:
+    """The part of a page that matches best."""
+
+    #: The page's URL with the section's fragment.
+    url: str
+    heading: str
+
+
+@dataclass(frozen=True)
+class Copy:
+    """Another version, translation or copy of a result."""
+
+    url: str
+    language: str | None
 
 
 @dataclass(frozen=True)
@@ -48,10 +65,15 @@ class Result:
     #: The (start, end) of each match in `snippet`.
     highlights: tuple[tuple[int, int], ...] = ()
     explanation: Explanation | None = None
+    section: SectionLink | None = None
+    also: tuple[Copy, ...] = ()
+    #: As the page declares it, or as its words show.
+    language: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         fields = asdict(self)
-        del fields["highlights"]
+        fields["highlights"] = list(map(list, self.highlights))
+        fields["also"] = list(fields["also"])
         if self.explanation is None:
             del fields["explanation"]
         else:
@@ -90,6 +112,10 @@ class Results:
     did_you_mean: str | None = None
     #: The (source, target) URLs of the links that count, among `results` and `hubs`.
     links: tuple[tuple[str, str], ...] = ()
+    #: The corrected query, if that was searched for instead.
+    searched_for: str | None = None
+    #: Sentences for the visitor, on how the query was read.
+    notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `hitsearch query --format json` prints."""
@@ -100,6 +126,8 @@ class Results:
             "results": [page.to_dict() for page in self.results],
             "hubs": [page.to_dict() for page in self.hubs],
             "did_you_mean": self.did_you_mean,
+            "searched_for": self.searched_for,
+            "notes": list(self.notes),
         }
         if self.communities is not None:
             fields["communities"] = [community.to_dict() for community in self.communities]

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 from scipy import sparse
 
-from hitsearch.index.session import View
+from hitsearch.index.reader import View
 from hitsearch.rank.communities import communities
 from hitsearch.rank.vectors import Vector
 from hitsearch.search import scoring
@@ -88,7 +88,7 @@ def _telling_words(
             spelling.setdefault(stem, word)
     worth = Counter(
         {
-            stem: pages_ahead * scoring.term_idf(stem, view.index)
+            stem: pages_ahead * scoring.term_idf(stem, view.index.postings)
             for stem, pages_ahead in (+lead).most_common(_CANDIDATE_WORDS)
         }
     )

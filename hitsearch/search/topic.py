@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hitsearch.index.session import View
+from hitsearch.index.reader import View
 from hitsearch.rank.vectors import Vector
 from hitsearch.search import scoring, subgraph, votes
 from hitsearch.search.options import Options
@@ -29,16 +29,16 @@ class Topic:
 
 def gather(view: View, query: Query, options: Options) -> Topic | None:
     """Find a query's root set and grow it. Return None if no page matches."""
-    idfs = scoring.term_weights(query, view.index)
+    idfs = scoring.term_weights(query, view.index.postings)
     plan = scoring.make_plan(query, idfs)
     if plan is None:
         return None
-    root = view.index.best(plan, options.root_size)
+    root = view.index.postings.best(plan, options.root_size)
     graph = subgraph.grow(view.db, root.keys(), options.in_links)
     if not graph.in_root.any():
         return None
     ids = graph.ids.tolist()
-    scores = view.index.score(plan, ids)
+    scores = view.index.postings.score(plan, ids)
     relevance = np.array([scores.get(page_id, 0.0) for page_id in ids])
     eligible = np.array([page_id in scores for page_id in ids])
     return Topic(graph, relevance / relevance.max(), eligible, query.text, idfs)

@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from hitsearch.errors import StoreError
-from hitsearch.store.schema import APPLICATION_ID, FORMAT_VERSION, SCHEMA
+from hitsearch.store.schema import APPLICATION_ID, FORMAT_VERSION
 
 log = logging.getLogger(__name__)
 
@@ -65,14 +65,27 @@ def _create(path: Path) -> None:
     for leftover in (draft, f"{draft}-journal", f"{path}-wal", f"{path}-shm"):
         Path(leftover).unlink(missing_ok=True)
     with translated_errors(path), closing(sqlite3.connect(draft, isolation_level=None)) as db:
-        db.executescript(f"BEGIN; {SCHEMA} COMMIT; PRAGMA journal_mode = WAL;")
+        upgrade(db)
+        db.execute("PRAGMA journal_mode = WAL")
     draft.replace(path)
+
+
+def format_version(db: Connection) -> int:
+    return int(db.execute("PRAGMA user_version").fetchone()[0])
+
+
+def upgrade(db: Connection) -> None:
+    """Bring a store to the current format, if it is not there yet. Hold the writer lock."""
+    if format_version(db) < FORMAT_VERSION:
+        from hitsearch.store.migrations import migrate
+
+        migrate(db)
 
 
 def _check_format(db: Connection, path: Path) -> None:
     if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise StoreError(_foreign(path))
-    version = db.execute("PRAGMA user_version").fetchone()[0]
+    version = format_version(db)
     if version > FORMAT_VERSION:
         raise StoreError(
             f"{path} was written by a newer hitsearch (format {version}; this one reads up to "

@@ -3,12 +3,15 @@
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import starmap
+from typing import Any
 
-from hitsearch.pages import Link, Page
-from hitsearch.store.database import Connection
+from hitsearch.pages import Link, Page, Section
+from hitsearch.store.database import Connection, format_version
 
 # Sorts after any character of a normalised URL, so `prefix + _LAST` bounds a range.
 _LAST = "\U0010ffff"
+OUTLINE_COLUMNS = "language, description, canonical, translations, noindex, sections"
 
 
 @dataclass(frozen=True)
@@ -107,16 +110,47 @@ def titles(db: Connection, ids: Iterable[int]) -> dict[int, str]:
 
 def read_pages(db: Connection, ids: Iterable[int]) -> Iterator[tuple[int, Page]]:
     """Yield those ids that are stored pages, in order of id, without their links."""
+    outlined = f", {OUTLINE_COLUMNS} FROM pages LEFT JOIN outlines USING (id)"
     rows = db.execute(
-        "SELECT id, url, title, text, headings, fragments FROM pages JOIN urls USING (id)"
-        " WHERE id IN (SELECT value FROM json_each(?)) ORDER BY id",
+        "SELECT id, url, title, text, headings, fragments"
+        + (outlined if format_version(db) > 1 else " FROM pages")
+        + " JOIN urls USING (id) WHERE id IN (SELECT value FROM json_each(?)) ORDER BY id",
         (id_list(ids),),
     )
-    for page_id, url, title, text, headings, fragments in rows:
-        yield (
-            page_id,
-            Page(url, title, text, headings=headings.splitlines(), fragments=fragments.split()),
-        )
+    for page_id, url, title, text, headings, fragments, *outline in rows:
+        lists = {"headings": headings.splitlines(), "fragments": fragments.split()}
+        yield page_id, Page(url, title, text, **lists, **_outline_fields(outline))
+
+
+def outline_row(page: Page) -> tuple[object, ...]:
+    """Return a page's values for `OUTLINE_COLUMNS`."""
+    sections = [(section.start, section.heading, section.fragment) for section in page.sections]
+    packed = json.dumps(sections, ensure_ascii=False, separators=(",", ":"))
+    translations = "\n".join(page.translations)
+    return page.language, page.description, page.canonical, translations, page.noindex, packed
+
+
+def _outline_fields(row: list[Any]) -> dict[str, Any]:
+    if not row or row[0] is None:
+        return {}
+    language, description, canonical, translations, noindex, sections = row
+    return {
+        "language": language,
+        "description": description,
+        "canonical": canonical,
+        "translations": tuple(translations.split()),
+        "noindex": bool(noindex),
+        "sections": tuple(starmap(Section, json.loads(sections))),
+    }
+
+
+def lacks_outline(db: Connection, url: str) -> bool:
+    """Tell whether a page was stored in format 1, so that reading it again would add to it."""
+    query = (
+        "SELECT 1 FROM pages JOIN urls USING (id)"
+        " WHERE url = ? AND id NOT IN (SELECT id FROM outlines)"
+    )
+    return db.execute(query, (url,)).fetchone() is not None
 
 
 def links_of(db: Connection, page_id: int) -> list[Link]:

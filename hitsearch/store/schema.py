@@ -1,11 +1,10 @@
-"""The store's tables. Any change here needs a new FORMAT_VERSION and a tested migration."""
+"""The store's tables, as each format added them. A released format's statements never change."""
 
 APPLICATION_ID = int.from_bytes(b"HITS", "big")
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
-SCHEMA = f"""
+FORMAT_1 = f"""
 PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
 
 CREATE TABLE settings (
     name TEXT PRIMARY KEY,
@@ -105,3 +104,29 @@ CREATE INDEX frontier_by_digest ON frontier (digest) WHERE digest IS NOT NULL;
 CREATE INDEX frontier_by_canonical ON frontier (canonical) WHERE canonical IS NOT NULL;
 CREATE INDEX frontier_seeds ON frontier (id) WHERE seed;
 """
+
+FORMAT_2 = """
+-- What a page's markup says about it. A page stored in format 1 has no row until it is read again.
+CREATE TABLE outlines (
+    id INTEGER PRIMARY KEY REFERENCES pages,
+    language TEXT NOT NULL,      -- as declared, in lower case, such as pt-br; empty if it is not
+    description TEXT NOT NULL,
+    canonical TEXT,              -- the other URL that it names as the original
+    translations TEXT NOT NULL,  -- the URLs of its hreflang links, one per line
+    noindex INTEGER NOT NULL,
+    sections TEXT NOT NULL       -- a JSON list of [offset in the text, heading, fragment]
+);
+"""
+
+#: For people who open the file in Datasette or the sqlite-utils command.
+VIEWS = {
+    "pages_by_url": """
+        SELECT url, title, language, description, text
+        FROM pages JOIN urls USING (id) LEFT JOIN outlines USING (id)
+    """,
+    "links_by_url": """
+        SELECT sources.url AS source, targets.url AS target, anchor, nofollow, navigation
+        FROM links JOIN urls AS sources ON sources.id = links.source
+        JOIN urls AS targets ON targets.id = links.target
+    """,
+}

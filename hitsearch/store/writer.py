@@ -7,7 +7,7 @@ from typing import Literal
 
 from hitsearch.pages import Page
 from hitsearch.store.database import Connection
-from hitsearch.store.pages import follow_aliases, id_list, url_id
+from hitsearch.store.pages import OUTLINE_COLUMNS, follow_aliases, id_list, outline_row, url_id
 
 Outcome = Literal["added", "updated", "unchanged"]
 
@@ -51,10 +51,14 @@ class Writer:
         page_id = self._id(page.url)
         self._point(page_id, None)
         content = (page.title, "\n".join(page.headings), "\n".join(page.fragments), page.text)
+        outline = outline_row(page)
         stored = self.db.execute(
-            "SELECT title, headings, fragments, text FROM pages WHERE id = ?", (page_id,)
+            f"SELECT title, headings, fragments, text, {OUTLINE_COLUMNS}"
+            " FROM pages LEFT JOIN outlines USING (id) WHERE id = ?",
+            (page_id,),
         ).fetchone()
-        if stored == content:
+        is_same = stored == content + outline
+        if is_same:
             self.db.execute(
                 "UPDATE pages SET source = ?2, fingerprint = ?3"
                 " WHERE id = ?1 AND (source, fingerprint) != (?2, ?3)",
@@ -65,13 +69,16 @@ class Writer:
                 "REPLACE INTO pages VALUES (?, ?, ?, ?, ?, ?, ?)",
                 (page_id, source, fingerprint, *content),
             )
+            self.db.execute(
+                "REPLACE INTO outlines VALUES (?, ?, ?, ?, ?, ?, ?)", (page_id, *outline)
+            )
             self._touched.add(page_id)
         relinked = self._replace_links(page_id, self._link_rows(page))
         if relinked or stored is None:
             self._pack(page_id)
         if stored is None:
             return "added"
-        return "updated" if relinked or stored != content else "unchanged"
+        return "updated" if relinked or not is_same else "unchanged"
 
     def put_alias(self, url: str, target: str, source: str) -> bool:
         """Make `url` stand for `target`, which gets its in-links. Tell whether a page gave way."""
@@ -146,7 +153,8 @@ class Writer:
         if not self.db.execute("DELETE FROM pages WHERE id = ?", (page_id,)).rowcount:
             return False
         self._replace_links(page_id, [])
-        self.db.execute("DELETE FROM packed_links WHERE id = ?", (page_id,))
+        for table in ("packed_links", "outlines"):
+            self.db.execute(f"DELETE FROM {table} WHERE id = ?", (page_id,))
         self._touched.add(page_id)
         return True
 

@@ -6,6 +6,7 @@ from urllib.parse import unquote, urlencode
 
 from flask import request
 
+from hitsearch import urls
 from hitsearch.safe import terminal_text
 from hitsearch.search.results import Result
 
@@ -25,7 +26,7 @@ def is_live(url: str) -> bool:
     """
     if not url.startswith(("http://", "https://")):
         return False
-    return not url.split("/")[2].partition(":")[0].rstrip(".").endswith(".example")
+    return not urls.hostname(url).rstrip(".").endswith(".example")
 
 
 def destination(url: str) -> str:

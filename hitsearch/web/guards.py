@@ -1,12 +1,12 @@
 """Who may ask, and what a browser may do with the answer."""
 
-import ipaddress
 from collections.abc import Collection
 
 import ada_url
 from flask import Response, abort, request
 
 from hitsearch.errors import InputError
+from hitsearch.urls import is_loopback
 
 _POLICY = (
     "default-src 'none'",
@@ -25,18 +25,6 @@ _HEADERS = {
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "no-cache",
 }
-
-
-def is_loopback(host: str) -> bool:
-    """Tell whether a name or address can only mean this machine.
-
-    >>> [is_loopback(host) for host in ("localhost", "::1", "127.0.0.1.example", "0.0.0.0")]
-    [True, True, False, False]
-    """
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower().removesuffix(".").rpartition(".")[2] == "localhost"
 
 
 def refuse_foreign_host() -> None:

@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from waitress.server import create_server
 
 from hitsearch.errors import HitsearchError, InputError
+from hitsearch.urls import is_loopback
 from hitsearch.web.app import create_app
-from hitsearch.web.guards import is_loopback
 from hitsearch.web.served import Source
 
 log = logging.getLogger(__name__)

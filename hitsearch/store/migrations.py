@@ -1,0 +1,31 @@
+"""Create a store, or bring an older one up to the current format. sqlite-utils does the work."""
+
+import sqlite3
+
+from sqlite_utils import Database, Migrations
+
+from hitsearch.store import schema
+
+_migrations = Migrations("hitsearch")
+
+
+@_migrations()
+def format_1(db: Database) -> None:
+    # Stores of format 1 have these tables, but no record of this step.
+    if not db.table("pages").exists():
+        db.executescript(schema.FORMAT_1)
+
+
+@_migrations()
+def format_2(db: Database) -> None:
+    db.executescript(schema.FORMAT_2)
+    for name, query in schema.VIEWS.items():
+        db.create_view(name, query)
+
+
+def migrate(connection: sqlite3.Connection) -> None:
+    """Apply every missing step in one transaction. Hold the writer lock."""
+    db = Database(connection, recursive_triggers=False, execute_plugins=False)
+    with db.atomic():
+        _migrations.apply(db)
+        db.execute(f"PRAGMA user_version = {schema.FORMAT_VERSION}")
