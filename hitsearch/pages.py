@@ -1,7 +1,12 @@
 """The page and link values that every source yields and the store keeps."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from urllib.parse import quote
+
+_LANGUAGE_TAG = re.compile(r"[a-z]{2,3}(-[a-z0-9]{1,8}){0,4}")
+_QUOTED_WORDS = 5
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,7 @@ class Section:
     #: Where it begins in the page's text, which is at the start of a line.
     start: int
     heading: str
-    #: What follows `#` in a link to it, unescaped; empty if no link can reach it.
+    #: What follows `#` in a link to it, unescaped; empty if it has no id.
     fragment: str = ""
 
 
@@ -49,3 +54,34 @@ class Page:
     translations: Sequence[str] = field(default=(), kw_only=True)
     #: It asks not to be found, or is an error page, so it follows every other match.
     noindex: bool = field(default=False, kw_only=True)
+
+
+def language_tag(declared: str) -> str:
+    """Return a declared language as `Page.language` has it; empty if it is not one language.
+
+    >>> language_tag(" pt_BR"), language_tag("de, en"), language_tag("{{ lang }}")
+    ('pt-br', '', '')
+    """
+    tag = declared.strip().lower().replace("_", "-")
+    return tag if _LANGUAGE_TAG.fullmatch(tag) and tag != "und" else ""
+
+
+def section_url(page: Page, section: Section) -> str:
+    """Return the link that opens a page at one of its sections.
+
+    A section with no id is reached by a text fragment: the browser looks for its heading, followed
+    by the words after it. A browser that finds none goes to the last id before it.
+
+    >>> sections = [Section(0, "Flags", "flags"), Section(6, "-v")]
+    >>> page = Page("https://a.example/", text="Flags\\n-v\\nSay more.", sections=sections)
+    >>> [section_url(page, section) for section in sections]
+    ['https://a.example/#flags', 'https://a.example/#flags:~:text=%2Dv,-Say%20more.']
+    """
+    earlier = (other for other in reversed(page.sections) if other.start <= section.start)
+    fragment = next((other.fragment for other in earlier if other.fragment), "")
+    url = f"{page.url}#{quote(fragment, safe='/?:@!$&()*+,;=')}"
+    if section.fragment:
+        return url
+    heading, after, *_ = f"{page.text[section.start : section.start + 1000]}\n".split("\n", 2)
+    terms = filter(None, (heading, " ".join(after.split()[:_QUOTED_WORDS])))
+    return f"{url}:~:text=" + ",-".join(quote(term, safe="").replace("-", "%2D") for term in terms)

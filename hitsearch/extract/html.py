@@ -9,17 +9,16 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode, SelectolaxError
 
 from hitsearch import urls
 from hitsearch.errors import InputError
-from hitsearch.extract.navigation import is_buried, main_content, navigation_blocks
-from hitsearch.pages import Link, Page
+from hitsearch.extract.navigation import main_content, navigation_blocks
+from hitsearch.extract.sections import BLOCK_END, MAX_HEADING_CHARACTERS, line, outline
+from hitsearch.pages import Link, Page, language_tag
 
 MAX_ANCHOR_CHARACTERS = 200
-MAX_HEADING_CHARACTERS = 300
 # Raise this when extraction changes, so that unchanged input is parsed again.
-_EXTRACTION_VERSION = 1
+_EXTRACTION_VERSION = 2
 
 # A form feed is white space to the parser, so one put before each block tag leaves the tree as it
 # was and shows where blocks end. That is several times faster than walking the tree in Python.
-_BLOCK_END = "\f"
 _BLOCK_TAG = re.compile(
     r"<(?!/?(?:code|span|a|em)[ >])"  # Ruling out the commonest tags first halves the time.
     r"(?=/?(?:p|div|li|t[dhr]|d[dtl]|h[1-6r]|br|pre|[uo]l|table|section|article|aside|nav|header"
@@ -29,9 +28,6 @@ _BLOCK_TAG = re.compile(
 )
 _NEVER_TEXT = ["script", "style", "template", "iframe", "object", "select", "noembed"]
 _LINKS = "a[href], area[href], frame[src]"
-_HEADINGS = "h1, h2, h3, h4, h5, h6, dt"
-# Generated ids such as "id-1.5.2" or "x2255" say nothing about the page.
-_WORDY_FRAGMENT = re.compile(r"(?=.*[^\W\d]{3})\S{3,200}")
 _NO_VOTE = frozenset({"nofollow", "sponsored", "ugc"})
 _REFRESH = re.compile(r"""\s*(\d+)[\d.]*\s*[;,\s]\s*(?:url\s*=\s*)?["']?([^"']+)""", re.IGNORECASE)
 # A longer wait, or a longer text, means that the page is there to be read.
@@ -79,10 +75,13 @@ def fingerprint(body: bytes, selectors: Selectors) -> str:
 def extract(html: str, url: str, selectors: Selectors | None = None) -> Extracted:
     """Read the page at `url`, which must be absolute. Link URLs come back resolved."""
     selectors = selectors or Selectors()
-    tree = LexborHTMLParser(_BLOCK_TAG.sub(_BLOCK_END + "<", html))
+    tree = LexborHTMLParser(_BLOCK_TAG.sub(BLOCK_END + "<", html))
     declared = _declarations(tree)
     base = urls.resolve(declared.get("base", url), url) or url
     robots = _directives(declared.get("robots", ""))
+    alternates = tree.css("link[rel~=alternate i][hreflang][href], a[rel~=alternate i][hreflang]")
+    references = (node.attrs.get("href") or "" for node in alternates)
+    translations = tuple(filter(None, (_resolve(reference, base) for reference in references)))
     tree.strip_tags(_NEVER_TEXT)
     body = tree.body or tree.root
     assert body is not None  # The parser always makes an <html> element.
@@ -100,36 +99,32 @@ def extract(html: str, url: str, selectors: Selectors | None = None) -> Extracte
 
     for node in [*dropped, *body.css("noscript, a.headerlink")]:
         node.decompose(recursive=False)
-    text = "\n".join(filter(None, (_blocks(region) for region in regions)))
-    headings = [
-        _line(node) for region in regions for node in region.css(_HEADINGS) if not is_buried(node)
-    ]
-    headings = [heading[:MAX_HEADING_CHARACTERS] for heading in headings if heading]
-    fragments = tuple(name for region in regions for name in _fragments(region))
+    content = outline(regions)
+    text = content.text
     is_redirect = redirect not in (None, url) and len(text) <= _MAX_STUB_CHARACTERS
     is_shell = len(text) < _MAX_SHELL_CHARACTERS and len(links) < 3
-    return Extracted(
-        Page(url, title, text, links, headings=tuple(headings), fragments=fragments),
-        robots,
+    page = Page(
+        url,
+        title,
+        text,
+        links,
+        headings=content.headings,
+        fragments=content.fragments,
+        sections=content.sections,
+        language=language_tag(declared.get("language", "")),
+        description=" ".join(declared.get("description", "").split()),
         canonical=urls.resolve(canonical, base) if canonical else None,
+        translations=translations,
+        noindex=not robots.isdisjoint({"noindex", "none"}),
+    )
+    return Extracted(
+        page,
+        robots,
+        canonical=page.canonical,
         redirect=redirect if is_redirect else None,
         needs_javascript="script" in declared and is_shell,
         unmatched=tuple(name for name, selector, nodes in matches if selector and not nodes),
     )
-
-
-def _line(node: LexborNode) -> str:
-    return " ".join(node.text().split())
-
-
-def _blocks(node: LexborNode) -> str:
-    blocks = map(" ".join, map(str.split, node.text().split(_BLOCK_END)))
-    return "\n".join(filter(None, blocks))
-
-
-def _fragments(region: LexborNode) -> list[str]:
-    names = [node.id or node.attrs.get("name") or "" for node in region.css("[id], a[name]")]
-    return list(filter(_WORDY_FRAGMENT.fullmatch, dict.fromkeys(names)))
 
 
 def _outermost(nodes: list[LexborNode]) -> list[LexborNode]:
@@ -147,7 +142,7 @@ def _outermost(nodes: list[LexborNode]) -> list[LexborNode]:
 def _title(tree: LexborHTMLParser) -> str:
     for selector in ("title:not(svg title)", "h1"):
         node = tree.css_first(selector)
-        if node and (title := _line(node)):
+        if node and (title := line(node)):
             return title[:MAX_HEADING_CHARACTERS]
     return ""
 
@@ -155,6 +150,9 @@ def _title(tree: LexborHTMLParser) -> str:
 def _declarations(tree: LexborHTMLParser) -> dict[str, str]:
     """Gather the first base, canonical and refresh, and all robots directives, in one walk."""
     found: dict[str, str] = {}
+    root = tree.root.attributes if tree.root else {}
+    if language := root.get("lang") or root.get("xml:lang"):
+        found["language"] = language
     for node in tree.css("base[href], link[rel~=canonical i][href], meta[content], script"):
         attributes = {name: value or "" for name, value in node.attributes.items()}
         if node.tag == "script":
@@ -167,6 +165,10 @@ def _declarations(tree: LexborHTMLParser) -> dict[str, str]:
             found["robots"] = f"{found.get('robots', '')} {attributes.get('content')}"
         elif attributes.get("http-equiv", "").lower() == "refresh":
             found.setdefault("refresh", attributes.get("content", ""))
+        elif attributes.get("http-equiv", "").lower() == "content-language":
+            found.setdefault("language", attributes.get("content", ""))
+        elif attributes.get("name", "").lower() == "description":
+            found.setdefault("description", attributes.get("content", ""))
     return found
 
 
@@ -226,7 +228,7 @@ _cached_resolve = lru_cache(maxsize=1 << 12)(urls.resolve)
 
 
 def _anchor(link: LexborNode) -> str:
-    anchor = _line(link)
+    anchor = line(link)
     if not anchor:
         described = link.css_first("[alt]")
         words = described.attributes["alt"] if described else link.attributes.get("aria-label")

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
 
@@ -94,7 +95,8 @@ def _read_file(name: str, url: str, selectors: Selectors, held: tuple[str, str] 
     extracted = extract(html, url, selectors)
     if extracted.redirect and urls.page_url(extracted.redirect) != url:
         return Alias(url, urls.page_url(extracted.redirect), source)
-    return Found(with_page_urls(extracted.page), source, stamp, extracted.unmatched)
+    page = replace(extracted.page, noindex=True) if path.stem == "404" else extracted.page
+    return Found(with_page_urls(page), source, stamp, extracted.unmatched)
 
 
 def _other_names(path: Path, root: Path, base_url: str | None, url: str) -> Iterator[Alias]:

@@ -10,11 +10,11 @@ from hitsearch import urls
 from hitsearch.errors import InputError
 from hitsearch.files import read_lines
 from hitsearch.ingest.records import Found, Record, Skipped, clean_page
-from hitsearch.pages import Link, Page
+from hitsearch.pages import Link, Page, language_tag
 
 log = logging.getLogger(__name__)
 
-_KEYS = {"url", "title", "text", "links", "headings"}
+_KEYS = {"url", "title", "text", "links", "headings", "language", "description", "canonical"}
 
 
 def read_jsonl(path: Path, source: str, base_url: str | None) -> Iterator[Record]:
@@ -73,7 +73,22 @@ def _page(fields: dict[str, Any], links: list[Link], base_url: str | None) -> Pa
     if fields.keys().isdisjoint({"title", "text", "links"}):
         raise InputError('no "title", "text" or "links"')
     headings = [str(heading) for heading in _list(fields, "headings")]
-    return Page(url, _text(fields, "title"), _text(fields, "text"), links, headings=headings)
+    return Page(
+        url,
+        _text(fields, "title"),
+        _text(fields, "text"),
+        links,
+        headings=headings,
+        # These keys may hold something else in an export that was made for another purpose.
+        language=language_tag(_hint(fields, "language")),
+        description=_hint(fields, "description"),
+        canonical=_hint(fields, "canonical"),
+    )
+
+
+def _hint(fields: dict[str, Any], key: str) -> str:
+    value = fields.get(key)
+    return value if isinstance(value, str) else ""
 
 
 def _text(fields: dict[str, Any], key: str) -> str:

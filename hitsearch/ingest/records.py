@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from hitsearch import urls
 from hitsearch.errors import InputError
-from hitsearch.pages import Link, Page
+from hitsearch.pages import Link, Page, Section, language_tag
 
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
@@ -61,15 +61,23 @@ def clean_page(page: Page) -> Page:
         for link in (Link(link) if isinstance(link, str) else link for link in page.links)
         if (target := _resolve(link.url, base))
     ]
+    text = _storable(page.text or "")
+    translations = (_resolve(url, base) for url in _lines(page.translations))
     return with_page_urls(
         replace(
             page,
             url=base,
             title=_line(page.title),
-            text=_storable(page.text or ""),
+            text=text,
             links=links,
             headings=_lines(page.headings),
             fragments=_line(" ".join(page.fragments)).split(),
+            sections=_sections(page.sections, text),
+            language=_language(page.language or ""),
+            description=_line(page.description),
+            canonical=_resolve(page.canonical, base) if page.canonical else None,
+            translations=list(filter(None, translations)),
+            noindex=bool(page.noindex),
         )
     )
 
@@ -84,7 +92,38 @@ def with_page_urls(page: Page) -> Page:
             link = Link(target, link.anchor, nofollow=link.nofollow, navigation=link.navigation)
         if target != url:
             links.append(link)
-    return replace(page, url=url, links=links)
+    canonical = page.canonical and urls.page_url(page.canonical)
+    translations = dict.fromkeys(map(urls.page_url, page.translations))
+    return replace(
+        page,
+        url=url,
+        links=links,
+        canonical=None if canonical == url else canonical,
+        translations=tuple(other for other in translations if other != url),
+    )
+
+
+def _sections(sections: Iterable[Section], text: str) -> list[Section]:
+    cleaned: list[Section] = []
+    for section in sections:
+        if not isinstance(section, Section):
+            raise InputError(f"expected a hitsearch.Section, not a {type(section).__name__}")
+        start, first = section.start, cleaned[-1].start + 1 if cleaned else 0
+        is_inside = isinstance(start, int) and first <= start < len(text)
+        if not is_inside or (start and text[start - 1] != "\n"):
+            raise InputError(
+                f"the section {section.heading!r} starts at {start!r}, which is not the start "
+                "of a line of the text after the section before it"
+            )
+        cleaned.append(Section(start, _line(section.heading), _line(section.fragment)))
+    return cleaned
+
+
+def _language(declared: str) -> str:
+    tag = language_tag(declared)
+    if declared.strip() and not tag:
+        raise InputError(f"the language must be a tag such as de or pt-BR, not {declared[:40]!r}")
+    return tag
 
 
 _resolve_absolute = lru_cache(maxsize=1 << 16)(urls.resolve)

@@ -1,0 +1,119 @@
+"""Turn the content of an HTML tree into lines of text, divided into sections."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from selectolax.lexbor import LexborNode
+
+from hitsearch.extract.navigation import is_buried
+from hitsearch.pages import Section
+
+MAX_HEADING_CHARACTERS = 300
+#: Stands in the tree's text wherever a block begins or ends.
+BLOCK_END = "\f"
+
+# The parser never leaves a NUL in text, so one can mark where a section begins.
+_SECTION_START = "\0"
+_HEADINGS = "h1, h2, h3, h4, h5, h6, dt"
+_NAMED = "[id], a[name]"
+# Generated ids such as "id-1.5.2" or "x2255" say nothing about the page.
+_WORDY_FRAGMENT = re.compile(r"(?=.*[^\W\d]{3})\S{3,200}")
+_MAX_STEPS_BACK = 30
+
+
+@dataclass(frozen=True)
+class Outline:
+    text: str
+    sections: tuple[Section, ...]
+    headings: tuple[str, ...]
+    fragments: tuple[str, ...]
+
+
+def line(node: LexborNode) -> str:
+    return " ".join(node.text().split())
+
+
+def outline(regions: list[LexborNode]) -> Outline:
+    """Read these elements in order. This leaves marks in the tree, so do it last."""
+    names = dict.fromkeys(_name(node) for region in regions for node in region.css(_NAMED))
+    headings = [
+        (node, heading[:MAX_HEADING_CHARACTERS])
+        for region in regions
+        for node in region.css(_HEADINGS)
+        if not is_buried(node) and (heading := line(node))
+    ]
+    starts = [
+        (node, heading, _fragment(node))
+        for node, heading in headings
+        if not _is_entry(node, heading)
+    ]
+    for node, _, _ in starts:
+        assert node.first_child is not None  # It has text.
+        node.first_child.insert_before(_SECTION_START)
+    lead, *parts = BLOCK_END.join(region.text() for region in regions).split(_SECTION_START)
+
+    texts = list(filter(None, [_lines(lead)]))
+    offset = sum(len(text) + 1 for text in texts)
+    sections, taken = [], set()
+    for (_, heading, fragment), text in zip(starts, map(_lines, parts), strict=True):
+        if text:
+            # A link to a repeated id lands on the first.
+            sections.append(Section(offset, heading, "" if fragment in taken else fragment))
+            taken.add(fragment)
+            texts.append(text)
+            offset += len(text) + 1
+    return Outline(
+        "\n".join(texts),
+        tuple(sections),
+        tuple(heading for _, heading in headings),
+        tuple(filter(_WORDY_FRAGMENT.fullmatch, names)),
+    )
+
+
+def _lines(text: str) -> str:
+    return "\n".join(filter(None, map(" ".join, map(str.split, text.split(BLOCK_END)))))
+
+
+def _name(node: LexborNode) -> str:
+    return node.id or (node.tag == "a" and node.attrs.get("name")) or ""
+
+
+def _is_entry(node: LexborNode, heading: str) -> bool:
+    """Tell whether a <dt> is a line of a table of contents, which defines nothing."""
+    if node.tag != "dt" or node.id:
+        return False
+    link = node.css_first("a[href]")
+    return link is not None and not _name(link) and line(link) == heading
+
+
+def _fragment(heading: LexborNode) -> str:
+    """Return the best name to which a link can jump to show this heading first."""
+    if own := heading.id:
+        return own
+    names = [name for name in _names_at(heading) if name]
+    return next(filter(_WORDY_FRAGMENT.fullmatch, names), names[0] if names else "")
+
+
+def _names_at(heading: LexborNode) -> Iterator[str]:
+    """Yield the names inside a heading, of the elements that it opens, and of anchors before it."""
+    yield from map(_name, heading.css(_NAMED))
+    node, before, ancestor = heading, [], heading.parent
+    for _ in range(_MAX_STEPS_BACK):
+        step = node.prev
+        if step is None:
+            step = node.parent
+        else:
+            while (child := step.last_child) is not None:
+                step = child
+        if step is None or (step.text_content or "").strip():
+            break
+        node = step
+        if ancestor is not None and node.mem_id == ancestor.mem_id:
+            if node.tag == "body":
+                break
+            yield _name(node)
+            ancestor = node.parent
+        elif node.tag in ("a", "span", "div", "p"):
+            before.append(_name(node))
+    yield from before
