@@ -11,7 +11,17 @@ from typing import Any
 import click
 
 from hitsearch import __version__
-from hitsearch.cli import crawling, exporting, graphs, indexing, raw, reporting, searching, serving
+from hitsearch.cli import (
+    backup,
+    crawling,
+    exporting,
+    graphs,
+    indexing,
+    raw,
+    reporting,
+    searching,
+    serving,
+)
 from hitsearch.cli.output import NoteHandler, note
 from hitsearch.errors import HitsearchError
 from hitsearch.safe import terminal_text
@@ -46,6 +56,7 @@ def cli() -> None:
 
 for command in (
     crawling.crawl,
+    backup.backup,
     *(indexing.index, indexing.remove, indexing.stats, reporting.report, exporting.export),
     *(searching.query, searching.similar, searching.evaluate, serving.serve),
     *(graphs.rank, graphs.convert, raw.hits, raw.pagerank, raw.pgrk),
@@ -60,7 +71,8 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     try:
-        cli(prog_name="hitsearch")
+        # On Windows, click would turn `--cors *` and a query's `auth*` into names of files.
+        cli(prog_name="hitsearch", windows_expand_args=False)
     except Exception as error:
         if sys.flags.dev_mode:
             raise

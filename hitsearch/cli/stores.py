@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import time
 from collections.abc import Iterator
@@ -31,11 +32,25 @@ db_option = click.option(
 )
 
 
+def expand_wildcards(_ctx: click.Context, _: click.Parameter, paths: tuple[str, ...]) -> list[str]:
+    """Do for an argument of paths what Windows' shells leave to the program."""
+    if sys.platform != "win32":
+        return list(paths)
+    from glob import glob
+
+    named = (os.path.expanduser(path) for path in paths)  # noqa: PTH111
+    return [
+        found
+        for path in named
+        for found in (not Path(path).exists() and sorted(glob(path, recursive=True))) or [path]  # noqa: PTH207
+    ]
+
+
 @contextmanager
 def open_store(db: Path | None, *, create: bool = False) -> Iterator[Store]:
     """Open a store. If it was made for this command, which then fails, none is left behind."""
     from hitsearch.api import Store
-    from hitsearch.store.database import discard
+    from hitsearch.index.session import discard
 
     path = db or DEFAULT_PATH
     is_new = not path.exists()

@@ -1,53 +1,82 @@
 """An open store together with its text index, which is kept in step with it."""
 
-import hashlib
 import logging
 import os
+import shutil
 import threading
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from hitsearch.cache import cache_folder
-from hitsearch.errors import HitsearchError
+from hitsearch.errors import HitsearchError, StoreError
 from hitsearch.index import folder as index_folder
-from hitsearch.index.folder import Stamp
-from hitsearch.index.reader import Index, View
+from hitsearch.index.opened import Damaged, Opened
+from hitsearch.index.reader import View
 from hitsearch.progress import Progress, no_progress
-from hitsearch.store import database, pages
-from hitsearch.store.database import Connection
+from hitsearch.store import database, wal
+from hitsearch.store.readers import Changed, Reader, Readers, State
 from hitsearch.store.writer import Writer
 
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
-# Smaller stores are indexed before anyone would wonder about the wait.
-_ANNOUNCE_FROM_PAGES = 500
-_NOT_THE_INDEX = (HitsearchError, database.Failure, MemoryError)
+# Fewer pages are indexed before anyone would wonder about the wait.
+LONG_BUILD_PAGES = 500
+_RETRY_SECONDS = 60
+_ATTEMPTS = 10
+
+
+class _Behind(Exception):
+    """No index can answer until it has caught up with the store."""
 
 
 class Session:
-    """Safe to share between threads, which take turns."""
+    """Threads may share one. They search at once, and take turns to write."""
 
     def __init__(self, path: Path, *, create: bool) -> None:
         self.path = path
-        self._db = database.connect(path, create=create)
-        self._path = path.resolve()
-        self._inode = self._path.stat().st_ino
-        self._turn = threading.RLock()
-        self._opened: tuple[Stamp, View] | None = None
+        if create:
+            database.create_if_missing(path)
+        self._readers = Readers(path)
+        self._readers.read(lambda _: None, wait=False)
+        self._is_closed = False
+        self._start()
+        _sessions.add(self)
+
+    def _start(self) -> None:
+        self._readers.forget()
+        self._opened: Opened | None = None
+        self._builder: threading.Thread | None = None
+        self._opening, self._writing = threading.RLock(), threading.RLock()
+        self._closing = threading.Event()
 
     def close(self) -> None:
-        with self._turn:
-            self._opened = None
-            self._db.close()
+        self._is_closed = True
+        self._closing.set()
+        if builder := self._builder:
+            # It stops at its next page, unless it is waiting for a lock, with nothing to undo.
+            builder.join(2)
+        self._opened = None
+        self._readers.forget()
+
+    def read(self, read: Callable[[Reader], T]) -> T:
+        """Call `read` on one state of the store, again if the file changes under it."""
+        self._check_open()
+        return self._readers.read(read)
 
     @contextmanager
-    def reading(self) -> Iterator[Connection]:
-        with self._connection() as db, database.snapshot(db):
-            yield db
+    def reading(self) -> Iterator[Reader]:
+        self._check_open()
+        with database.translated_errors(self.path):
+            db = self._readers._borrow(self._readers._state(), lock=False)
+            try:
+                yield db
+            finally:
+                db.close()
 
     @contextmanager
     def writing(
@@ -57,84 +86,114 @@ class Session:
 
         After a failure, what was committed stays, and the next search indexes it.
         """
-        with self._connection() as db, database.writer_lock(self._path):
-            database.upgrade(db)
-            writer = Writer(db)
+        path = self.read(lambda db: db.path)
+        with self._writing, database.writer_lock(path):
             try:
-                yield writer
-                writer.commit()
+                with database.translated_errors(self.path), wal.writing(path) as db:
+                    writer = Writer(db)
+                    yield writer
+                    writer.commit()
+                self.read(partial(self._refresh, progress=progress, rebuild=rebuild, keep=False))
             finally:
-                db.rollback()
-            self._refresh(
-                progress, index_folder.usable_stamp(db, self._folder()) if rebuild else None
-            )
+                # So that the next search waits for these pages, however many.
+                self._opened = None
 
     def search(self, read: Callable[[View], T]) -> T:
-        """Call `read` on a current view."""
-        with self._connection() as db:
+        """Call `read` on a current view, again if the file changes under it."""
+        thorough = False
+        for attempt in range(_ATTEMPTS):
             try:
-                return self._read(db, read)
-            except _NOT_THE_INDEX:
-                raise
-            except Exception as error:
-                # A damaged index can fail in any way. If it was not the cause, this fails again.
-                log.debug("Search failed, so the text index is rebuilt", exc_info=error)
-                self._refresh(no_progress, distrust=self._opened[0] if self._opened else None)
-                return self._read(db, read)
+                if attempt:
+                    self.read(partial(self._refresh, thorough=thorough))
+                return self.read(partial(self._search, read, has_waited=attempt > 0))
+            except _Behind:
+                continue
+            except Damaged:
+                self._opened, thorough = None, True
+        raise StoreError(f"the text index of {self.path} keeps changing; try again")
 
-    @contextmanager
-    def _connection(self) -> Iterator[Connection]:
-        with self._turn, database.translated_errors(self.path):
-            if self._path.is_file() and self._path.stat().st_ino != self._inode:
-                # The store was deleted and made again while this process kept it open.
-                self._db.close()
-                self._db = database.connect(self._path)
-                self._inode, self._opened = self._path.stat().st_ino, None
-            yield self._db
+    def _check_open(self) -> None:
+        if self._is_closed:
+            raise StoreError(f"cannot use {self.path}: the store has been closed")
 
-    def _read(self, db: Connection, read: Callable[[View], T]) -> T:
-        stamp = index_folder.usable_stamp(db, self._folder())
-        if stamp is None:
-            if pages.page_count(db) >= _ANNOUNCE_FROM_PAGES:
-                log.info("Building the text index of %s", self.path)
-            stamp = self._refresh(no_progress)
-        elif stamp.revision != pages.latest_revision(db):
-            if database.is_being_written(self._path):
-                log.info("%s is being written; its newest pages are not searchable yet", self.path)
-            else:
-                stamp = self._refresh(no_progress)
-        view = self._open(stamp)
-        with database.snapshot(db):
-            return read(view)
+    def _search(self, read: Callable[[View], T], db: Reader, *, has_waited: bool) -> T:
+        opened = self._opened
+        if opened and opened.is_current(db):
+            return opened.search(read, db)
+        with self._opening:
+            opened = self._choose(db, has_waited=has_waited)
+        if opened.is_current(db) or not opened.has_own_file(db):
+            return opened.search(read, db)
+        return opened.search_own_file(read)
 
-    def _open(self, stamp: Stamp) -> View:
-        if self._opened is None or self._opened[0] != stamp:
-            self._opened = None
-            index = Index(self._folder() / stamp.build, stamp.engine)
-            self._opened = stamp, View(self._db, index)
-        return self._opened[1]
+    def _choose(self, db: Reader, *, has_waited: bool) -> Opened:
+        """Return the best index to answer from now, or raise `_Behind` to wait for a better one."""
+        folder, before = index_folder.locate(db.path, self._readers.link), self._opened
+        if before and before.is_damaged():
+            self._opened = before = None
+        stamp = index_folder.read_stamp(folder)
+        if stamp and index_folder.fits(db, stamp) and not (before and before.stamp == stamp):
+            self._opened = Opened.unless_changing(db, folder, stamp) or before
+        opened = self._opened
+        if opened and opened.describes(db):
+            if has_waited or opened.is_current(db):
+                return opened
+            if database.is_being_written(db.path):
+                opened.note(f"{self.path} is being written; its new pages are not searchable yet")
+                return opened
+        elif opened and not opened.has_own_file(db):
+            opened = None
+        is_building = self._builder is not None and self._builder.is_alive()
+        if is_building or index_folder.pages_to_index(db, stamp) >= LONG_BUILD_PAGES:
+            if before and opened:
+                opened.note(f"{self.path} has changed; answering from its old index meanwhile")
+                if not is_building:
+                    self._builder = threading.Thread(target=self._build_aside, daemon=True)
+                    self._builder.start()
+                return opened
+            log.info("Building the text index of %s", self.path)
+        raise _Behind
 
-    def _folder(self) -> Path:
-        beside = Path(f"{self._path}.index")
-        if os.access(beside if beside.exists() else beside.parent, os.W_OK):
-            return beside
-        return cache_folder() / hashlib.sha256(os.fsencode(self._path)).hexdigest()[:24]
+    def _build_aside(self) -> None:
+        try:
+            self.read(partial(self._refresh, progress=lambda *_: self._check_open()))
+        except (HitsearchError, OSError, MemoryError) as error:
+            if not self._is_closed:
+                log.warning("Still answering from the old index: %s", error)
+            # While this thread lives, no search starts another.
+            self._closing.wait(_RETRY_SECONDS)
 
-    def _refresh(self, progress: Progress, distrust: Stamp | None = None) -> Stamp:
-        import filelock
+    def _refresh(
+        self, db: Reader, *, progress: Progress = no_progress, keep: bool = True, **how: bool
+    ) -> None:
+        folder = index_folder.locate(db.path, self._readers.link)
+        with index_folder.locked(folder):
+            # Whoever held the lock may have indexed a later state than this one.
+            if State.of(self._readers.link) != db.state:
+                raise Changed
+            stamp = index_folder.refresh(db, folder, progress, **how)
+            if keep and not (self._opened and self._opened.stamp == stamp):
+                self._opened = Opened(db, folder, stamp)
 
-        folder = self._folder()
-        folder.mkdir(exist_ok=True)
-        with filelock.FileLock(folder / "lock"), database.snapshot(self._db):
-            # Another process may have done the work while this one waited for the lock.
-            stamp = index_folder.usable_stamp(self._db, folder)
-            if stamp is not None and stamp != distrust:
-                try:
-                    stamp = index_folder.update(self._db, folder, stamp, progress)
-                    self._open(stamp)
-                    return stamp
-                except _NOT_THE_INDEX:
-                    raise
-                except Exception as error:
-                    log.debug("The text index is unreadable, so it is rebuilt", exc_info=error)
-            return index_folder.rebuild(self._db, folder, progress)
+
+def discard(path: Path) -> None:
+    """Delete a closed store and its index, unless another process is writing to it."""
+    path = path.resolve()
+    if not database.is_being_written(path):
+        database.remove_beside(path, "", ".lock")
+        shutil.rmtree(f"{path}.index", ignore_errors=True)
+
+
+_sessions: "weakref.WeakSet[Session]" = weakref.WeakSet()
+# A child shares these files' offsets with its parent, and lacks the threads that closing may join.
+_inherited: list[object] = []
+
+
+def _restart_in_child() -> None:
+    for session in _sessions:
+        _inherited.append(session._opened)
+        session._start()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_restart_in_child)

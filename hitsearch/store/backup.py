@@ -1,15 +1,90 @@
 """Copy a store to one self-contained file."""
 
+import os
+import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+from sqlite_utils import Database
+
 from hitsearch.errors import InputError
-from hitsearch.store.database import Connection
+from hitsearch.store import database
+from hitsearch.store.database import SHM, WAL, WAL_OWNER, Failure, File
+from hitsearch.store.readers import Reader, signature
+from hitsearch.store.wal import LAST_WRITE
 
 
-def back_up(db: Connection, source: Path, target: Path) -> None:
-    if target.exists() and target.samefile(source):
+def back_up(db: Reader, source: Path, target: Path) -> None:
+    """Write the state that `db` reads to `target`, which changes at once or not at all."""
+    _check_target(db, target)
+    path = Path(os.path.realpath(target))
+    draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")
+    try:
+        draft.touch()
+        shutil.copymode(path if path.exists() else db.path, draft)
+        mode = draft.stat().st_mode
+        draft.chmod(mode | 0o600)
+        with database.translated_errors(target):
+            is_sound = _copy(db, draft)
+        db.confirm()
+        if not is_sound:
+            raise database.damaged(source)
+        draft.chmod(mode)
+        _put_in_place(draft, path)
+    except OSError as error:
+        raise InputError(f"cannot write {target}: {error.strerror}") from error
+    finally:
+        if draft.exists():
+            database.remove_beside(draft, "", "-journal", WAL, SHM)
+
+
+def _check_target(db: Reader, target: Path) -> None:
+    if not target.exists():
+        return
+    if target.samefile(db.path):
         raise InputError(f"{target} is the store itself; name another file to write")
-    with closing(sqlite3.connect(target)) as copy:
-        db.backup(copy)
+    if not target.is_file() or (signature(target) and not _holds_a_store(target)):
+        raise InputError(f"{target} exists and is not a hitsearch store; name another file")
+
+
+def _holds_a_store(path: Path) -> bool:
+    try:
+        with closing(File(path, immutable=True)) as db:
+            return database.is_store(db)
+    except Failure as error:
+        return _is_damage(error)
+
+
+def _is_damage(error: Failure) -> bool:
+    return error.sqlite_errorname.startswith("SQLITE_CORRUPT")
+
+
+def _copy(db: Reader, draft: Path) -> bool:
+    """Copy the store, and tell whether the copy is sound. A bad one must not replace a good one."""
+    with closing(sqlite3.connect(draft, isolation_level=None)) as copy:
+        try:
+            db.backup(copy)
+            if copy.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+                return False
+        except Failure as error:
+            if _is_damage(error):
+                return False
+            raise
+        # The log of a write that is running now must never be taken for the copy's.
+        tables = Database(copy, execute_plugins=False)
+        with tables.atomic():
+            tables.table("settings").delete_where("name = ?", [LAST_WRITE])
+        # Closing would do this too, but would not tell of a failure.
+        copy.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    return True
+
+
+def _put_in_place(draft: Path, path: Path) -> None:
+    if not Path(f"{path}{WAL}").exists():
+        draft.replace(path)
+        return
+    # The file to be replaced is being written, or was left with a log that must go with it.
+    with database.writer_lock(path):
+        database.remove_beside(path, WAL, SHM, WAL_OWNER)
+        draft.replace(path)

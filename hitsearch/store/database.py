@@ -3,9 +3,11 @@
 import logging
 import os
 import sqlite3
+import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from pathlib import Path
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from hitsearch.errors import StoreError
 from hitsearch.store.schema import APPLICATION_ID, FORMAT_VERSION
@@ -16,62 +18,87 @@ Connection = sqlite3.Connection
 Failure = sqlite3.DatabaseError
 
 WRITER_WAIT_SECONDS = 15.0
+#: What is added to a store's name for the files of its write-ahead log; see `wal`.
+WAL, SHM, WAL_OWNER = "-wal", "-shm", "-wal-owner"
+DISK_FULL = "the disk is full; make room and try again"
+
+# A write can fail for want of room while a little is still free.
+_FULL_BELOW_BYTES = 1 << 20
 
 
-def connect(path: Path, *, create: bool = False) -> Connection:
-    """Open a store. A file that is not one, or is of a newer format, is left untouched."""
-    if create and _is_blank(path):
-        with writer_lock(path):
-            if _is_blank(path):
-                _create(path)
-    if not path.is_file():
-        raise StoreError(f"no store at {path}; make one with `hitsearch index` or `crawl`")
-    # SQLite needs side files even to read, so on a read-only disk say that nothing will change.
-    frozen = not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists()
-    address = f"{path.absolute().as_uri()}?{'immutable=1' if frozen else 'mode=rw'}"
-    with translated_errors(path):
-        db = sqlite3.connect(
-            address,
+class File(Connection):
+    """A connection that reads nothing until it is used, and closes once it is dropped.
+
+    An immutable one takes no locks, makes no side files and ignores the write-ahead log.
+    """
+
+    def __init__(self, path: Path, *, immutable: bool = False) -> None:
+        super().__init__(
+            f"{file_uri(path.absolute())}?{'mode=ro&immutable=1' if immutable else 'mode=rw'}",
             timeout=WRITER_WAIT_SECONDS,
             isolation_level=None,
             check_same_thread=False,
             uri=True,
         )
-        try:
-            _check_format(db, path)
-            # In WAL mode this survives a killed process; a power cut may lose the last commits.
-            db.execute("PRAGMA synchronous = NORMAL")
-            db.execute("PRAGMA cache_size = -32000")
-        except BaseException:
-            db.close()
-            raise
+
+    def __del__(self) -> None:
+        # One that failed to open cannot be closed.
+        with suppress(sqlite3.ProgrammingError):
+            self.close()
+
+
+def file_uri(path: PurePath) -> str:
+    r"""Name a file to SQLite, which refuses the host that `Path.as_uri` makes of a UNC path.
+
+    >>> from pathlib import PureWindowsPath as Windows
+    >>> file_uri(Windows(r"\\server\share\a #1.db")), file_uri(Windows(r"C:\a.db"))
+    ('file:////server/share/a%20%231.db', 'file:///C:/a.db')
+    """
+    return "file:///" + quote(os.fsencode(path.as_posix().removeprefix("/")), safe="/:")
+
+
+def connect(path: Path, *, create: bool = False) -> Connection:
+    """Open a store to write to it."""
+    if create:
+        create_if_missing(path)
+    db = File(path)
+    try:
+        prepare(db, path)
+        db.execute("PRAGMA journal_mode = WAL")
+        # In WAL mode this survives a killed process; a power cut may lose the last commits.
+        db.execute("PRAGMA synchronous = NORMAL")
+    except BaseException:
+        db.close()
+        raise
     return db
 
 
-def discard(path: Path) -> None:
-    """Delete a closed store, unless another process is writing to it."""
-    if not is_being_written(path):
-        for file in (path, Path(f"{path}.lock")):
-            file.unlink(missing_ok=True)
+def prepare(db: Connection, name: Path) -> None:
+    """Set up a new connection. A file that is no store, or of a newer format, is refused."""
+    if not is_store(db):
+        raise StoreError(_foreign(name))
+    if (version := format_version(db)) > FORMAT_VERSION:
+        raise StoreError(
+            f"{name} was written by a newer hitsearch (format {version}; this one reads up to "
+            f"{FORMAT_VERSION}); upgrade hitsearch to open it"
+        )
+    db.execute("PRAGMA cache_size = -32000")
 
 
-def _is_blank(path: Path) -> bool:
-    return not path.exists() or (path.is_file() and path.stat().st_size == 0)
+def pragma(db: Connection, name: str) -> int:
+    return int(db.execute(f"PRAGMA {name}").fetchone()[0])
 
 
-def _create(path: Path) -> None:
-    # Built aside and renamed, so that a killed process leaves a whole store or none.
-    draft = Path(f"{path}.new")
-    for leftover in (draft, f"{draft}-journal", f"{path}-wal", f"{path}-shm"):
-        Path(leftover).unlink(missing_ok=True)
-    with translated_errors(path), closing(sqlite3.connect(draft, isolation_level=None)) as db:
-        upgrade(db)
-        db.execute("PRAGMA journal_mode = WAL")
-    draft.replace(path)
+def is_store(db: Connection) -> bool:
+    return pragma(db, "application_id") == APPLICATION_ID
 
 
 def format_version(db: Connection) -> int:
-    return int(db.execute("PRAGMA user_version").fetchone()[0])
+    return pragma(db, "user_version")
+
+
+def size_bytes(db: Connection) -> int:
+    return pragma(db, "page_count") * pragma(db, "page_size")
 
 
 def upgrade(db: Connection) -> None:
@@ -82,15 +109,50 @@ def upgrade(db: Connection) -> None:
         migrate(db)
 
 
-def _check_format(db: Connection, path: Path) -> None:
-    if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-        raise StoreError(_foreign(path))
-    version = format_version(db)
-    if version > FORMAT_VERSION:
-        raise StoreError(
-            f"{path} was written by a newer hitsearch (format {version}; this one reads up to "
-            f"{FORMAT_VERSION}); upgrade hitsearch to open it"
-        )
+def create_if_missing(name: Path) -> None:
+    path = Path(os.path.realpath(name))
+    if not _is_blank(path):
+        return
+    with writer_lock(path), translated_errors(name):
+        if not _is_blank(path):
+            return
+        # Built aside and renamed, so that a killed process leaves a whole store or none.
+        draft = Path(f"{path}.new")
+        drafts = (".new", ".new-journal", ".new" + WAL, ".new" + SHM)
+        remove_beside(path, *drafts, WAL, SHM, WAL_OWNER)
+        try:
+            with closing(sqlite3.connect(draft, isolation_level=None)) as db:
+                upgrade(db)
+                db.execute("PRAGMA journal_mode = WAL")
+            draft.replace(path)
+        finally:
+            remove_beside(path, *drafts)
+
+
+def _is_blank(path: Path) -> bool:
+    return not path.exists() or (path.is_file() and path.stat().st_size == 0)
+
+
+def remove_beside(path: Path, *suffixes: str) -> None:
+    for suffix in suffixes:
+        Path(f"{path}{suffix}").unlink(missing_ok=True)
+
+
+def is_writable(path: Path) -> bool:
+    return os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
+
+
+def is_full(folder: Path) -> bool:
+    import shutil
+
+    return folder.is_dir() and shutil.disk_usage(folder).free < _FULL_BELOW_BYTES
+
+
+def damaged(path: Path) -> StoreError:
+    return StoreError(
+        f"{path} is damaged, or only partly copied; put a whole copy in its place, "
+        "or delete it and then index or crawl again"
+    )
 
 
 def _foreign(path: Path) -> str:
@@ -109,27 +171,35 @@ def translated_errors(path: Path) -> Iterator[None]:
     """Restate SQLite's failures with the file's name and what to do."""
     try:
         yield
-    except sqlite3.DatabaseError as error:
+    except Failure as error:
         code = getattr(error, "sqlite_errorname", "")
         if code.startswith("SQLITE_BUSY"):
             raise StoreError(_busy(path)) from error
         if code == "SQLITE_NOTADB":
             raise StoreError(_foreign(path)) from error
         if code.startswith("SQLITE_CORRUPT"):
-            raise StoreError(f"{path} is damaged; restore a copy or index again") from error
-        raise StoreError(f"cannot use {path}: {error}") from error
+            raise damaged(path) from error
+        if code == "SQLITE_FULL" or (code.startswith("SQLITE_IOERR") and is_full(path.parent)):
+            cause = DISK_FULL
+        elif code.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN")):
+            cause = f"{error}; check the permissions of its folder and of {path.name}*"
+        else:
+            cause = str(error)
+        raise StoreError(f"cannot use {path}: {cause}") from error
 
 
 @contextmanager
-def writer_lock(path: Path) -> Iterator[None]:
+def writer_lock(path: Path, *, wait: bool = True) -> Iterator[None]:
     """Be the only writer for a whole run, which spans many transactions."""
     import filelock
 
     lock = filelock.FileLock(f"{path}.lock")
     try:
         try:
-            lock.acquire(timeout=min(1, WRITER_WAIT_SECONDS))
+            lock.acquire(timeout=min(1, WRITER_WAIT_SECONDS) if wait else 0)
         except filelock.Timeout:
+            if not wait:
+                raise
             log.info("Waiting for another process to finish writing to %s", path)
             lock.acquire(timeout=WRITER_WAIT_SECONDS)
     except filelock.Timeout as error:
@@ -143,20 +213,20 @@ def writer_lock(path: Path) -> Iterator[None]:
 
 
 def is_being_written(path: Path) -> bool:
-    import filelock
-
+    """Tell whether the writer lock is held. This needs no right to write."""
     try:
-        with filelock.FileLock(f"{path}.lock", timeout=0):
-            return False
+        with Path(f"{path}.lock").open("rb") as lock:
+            if sys.platform == "win32":
+                import msvcrt
+
+                msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
+                msvcrt.locking(lock.fileno(), msvcrt.LK_UNLCK, 1)
+            else:
+                import fcntl
+
+                # Shared, so that two who ask do not take each other for a writer.
+                fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
     except OSError as error:
-        return isinstance(error, filelock.Timeout)
-
-
-@contextmanager
-def snapshot(db: Connection) -> Iterator[None]:
-    """See one state of the store throughout, whatever other processes commit meanwhile."""
-    db.execute("BEGIN")
-    try:
-        yield
-    finally:
-        db.rollback()
+        # An error that names the file came from opening it.
+        return error.filename is None and isinstance(error, BlockingIOError | PermissionError)
+    return False

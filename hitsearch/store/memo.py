@@ -4,23 +4,27 @@ from collections.abc import Callable
 from typing import Any, TypeVar, TypeVarTuple
 
 from hitsearch.store.database import Connection
+from hitsearch.store.pages import setting
+from hitsearch.store.readers import Reader
+from hitsearch.store.wal import LAST_WRITE
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
 
 
 class Memo:
-    """Holds each function's last answer. Use it within a snapshot, one thread at a time."""
+    """Holds each function's last answer. Threads may share one."""
 
     def __init__(self) -> None:
         self._answers: dict[object, tuple[object, Any]] = {}
 
-    def call(
-        self, read: Callable[[Connection, *Arguments], T], db: Connection, *args: *Arguments
-    ) -> T:
-        # SQLite counts other connections' commits and this one's changes separately.
-        question = (db, db.execute("PRAGMA data_version").fetchone(), db.total_changes, args)
-        if read not in self._answers or self._answers[read][0] != question:
-            self._answers[read] = question, read(db, *args)
-        answer: T = self._answers[read][1]
+    def call(self, read: Callable[[Connection, *Arguments], T], db: Reader, *args: *Arguments) -> T:
+        # The token tells apart two writes that were too close for the file's times to.
+        question = (db.state, setting(db, LAST_WRITE), args)
+        known = self._answers.get(read)
+        if known is None or known[0] != question:
+            known = question, read(db, *args)
+            db.confirm()
+            self._answers[read] = known
+        answer: T = known[1]
         return answer

@@ -1,10 +1,13 @@
 """Create a store, or bring an older one up to the current format. sqlite-utils does the work."""
 
+import logging
 import sqlite3
 
 from sqlite_utils import Database, Migrations
 
 from hitsearch.store import schema
+
+log = logging.getLogger(__name__)
 
 _migrations = Migrations("hitsearch")
 
@@ -26,6 +29,13 @@ def format_2(db: Database) -> None:
 def migrate(connection: sqlite3.Connection) -> None:
     """Apply every missing step in one transaction. Hold the writer lock."""
     db = Database(connection, recursive_triggers=False, execute_plugins=False)
+    # Within a transaction, sqlite-utils' `executescript` does not commit, as sqlite3's would.
     with db.atomic():
         _migrations.apply(db)
         db.execute(f"PRAGMA user_version = {schema.FORMAT_VERSION}")
+    if db.table("pages").count > db.table("outlines").count:
+        log.warning(
+            "The store was upgraded to format %d. Its pages gain sections and a language when "
+            "`hitsearch index` or `hitsearch crawl --refresh` next reads them",
+            schema.FORMAT_VERSION,
+        )

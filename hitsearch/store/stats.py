@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hitsearch.store.database import Connection
+from hitsearch.store.database import Connection, format_version, size_bytes
 from hitsearch.store.pages import page_count, setting
 from hitsearch.urls import host
 
@@ -30,9 +30,6 @@ def engine_name(db: Connection) -> str:
 
 
 def read_stats(db: Connection) -> Stats:
-    def number(query: str) -> int:
-        return int(db.execute(query).fetchone()[0])
-
     all_links, links = db.execute(
         "SELECT total(sources), total(sources * (target IN (SELECT id FROM pages))) FROM"
         " (SELECT target, count(DISTINCT source) AS sources FROM links"
@@ -43,9 +40,9 @@ def read_stats(db: Connection) -> Stats:
         pages=page_count(db),
         links=int(links),
         pending_links=int(all_links - links),
-        aliases=number("SELECT count(*) FROM aliases"),
+        aliases=db.execute("SELECT count(*) FROM aliases").fetchone()[0],
         hosts=len({host(url) for (url,) in urls}),
         engine=engine_name(db),
-        format_version=number("PRAGMA user_version"),
-        size_bytes=number("PRAGMA page_count") * number("PRAGMA page_size"),
+        format_version=format_version(db),
+        size_bytes=size_bytes(db),
     )

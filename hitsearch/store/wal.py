@@ -1,0 +1,112 @@
+"""Keep SQLite's write-ahead log only while a write runs, and only for the file it was made for.
+
+SQLite pairs a log with a database by name alone, so a log that outlived its write would be replayed
+onto whatever file is put there next. A write therefore empties the log when it ends. In case it is
+killed first, it begins by putting one random token both in the database and in a file by the log.
+"""
+
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from hitsearch.errors import StoreError
+from hitsearch.store import database
+from hitsearch.store.database import SHM, WAL, WAL_OWNER, Connection, Failure, File
+from hitsearch.store.pages import setting
+
+log = logging.getLogger(__name__)
+
+#: The setting that holds the token.
+LAST_WRITE = "last_write"
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Connection]:
+    """Open a store for a run of writes, after which its one file holds all that was committed.
+
+    Hold the writer lock.
+    """
+    if not os.access(path, os.W_OK):
+        # SQLite would give the side files the same mode, and they would stop later writes too.
+        raise StoreError(f"cannot write to {path}: it is read-only; make it writable and try again")
+    _drop_foreign_log(path)
+    inode = path.stat().st_ino
+    db = database.connect(path)
+    try:
+        _claim_log(db, path)
+        database.upgrade(db)
+        yield db
+        if not _checkpoint(db, database.WRITER_WAIT_SECONDS):
+            log.warning(
+                "Another program is still reading %s, so the last changes are only in %s. "
+                "To copy the store meanwhile, use `hitsearch backup`",
+                path,
+                path.name + WAL,
+            )
+    except BaseException:
+        with suppress(Failure):
+            db.rollback()
+            _checkpoint(db, 1)
+        raise
+    finally:
+        db.close()
+        _release_log(path)
+    if not path.exists() or path.stat().st_ino != inode:
+        raise StoreError(f"{path} was replaced during this write, which it lacks; run it again")
+
+
+def recover(path: Path) -> None:
+    """Tidy up after a killed write, if there was one and this process may."""
+    if not Path(f"{path}{WAL_OWNER}").exists() or database.is_being_written(path):
+        return
+    if database.is_writable(path):
+        with suppress(StoreError, Failure, OSError), database.writer_lock(path, wait=False):
+            _drop_foreign_log(path)
+            with closing(File(path)) as db:
+                _checkpoint(db, 0)
+            _release_log(path)
+
+
+def has_foreign_log(path: Path) -> bool:
+    """Tell whether the log beside a store was made for a file that has since been replaced."""
+    try:
+        token = Path(f"{path}{WAL_OWNER}").read_text("ascii", "replace")
+        with closing(File(path, immutable=True)) as db:
+            return bool(token) and setting(db, LAST_WRITE) != token
+    except (OSError, Failure):
+        # A file that was left halfway through a checkpoint is unreadable, and needs its log.
+        return False
+
+
+def _drop_foreign_log(path: Path) -> None:
+    if has_foreign_log(path):
+        database.remove_beside(path, WAL, SHM, WAL_OWNER)
+
+
+def _claim_log(db: Connection, path: Path) -> None:
+    token = os.urandom(8).hex()
+    database.remove_beside(path, WAL_OWNER)
+    db.execute("REPLACE INTO settings VALUES (?, ?)", (LAST_WRITE, token))
+    if _checkpoint(db, 1):
+        try:
+            Path(f"{path}{WAL_OWNER}").write_text(token, "ascii")
+        except OSError as error:
+            raise StoreError(f"cannot write to {path}: {error.strerror}") from error
+
+
+def _release_log(path: Path) -> None:
+    with suppress(FileNotFoundError):
+        if Path(f"{path}{WAL}").stat().st_size:
+            return
+    database.remove_beside(path, WAL_OWNER)
+
+
+def _checkpoint(db: Connection, seconds: float) -> bool:
+    """Move the log into the file, waiting so long for its readers. Tell whether that was done."""
+    usual = database.pragma(db, "busy_timeout")
+    db.execute(f"PRAGMA busy_timeout = {int(seconds * 1000)}")
+    _, logged, moved = db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()
+    db.execute(f"PRAGMA busy_timeout = {usual}")
+    return bool(0 <= logged == moved)
