@@ -3,19 +3,30 @@
 from __future__ import annotations
 
 import logging
+import signal
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from hitsearch.cli.output import note
-from hitsearch.cli.stores import DEFAULT_PATH, db_option, open_store, open_store_or_demo, uses_demo
+from hitsearch.cli.output import NoteHandler, note
+from hitsearch.cli.stores import (
+    DEFAULT_PATH,
+    db_option,
+    open_store,
+    open_store_or_demo,
+    shown_progress,
+    uses_demo,
+)
 
 if TYPE_CHECKING:
+    from flask import Flask
+
     from hitsearch.web.served import Source
 
 _QUIET_SECONDS = 60
@@ -43,26 +54,94 @@ _QUIET_SECONDS = 60
     metavar="ORIGIN",
     help="Let pages of this site, or * for any, call the JSON API. May be repeated.",
 )
+@click.option(
+    "--public",
+    is_flag=True,
+    help="For the open web: only search, suggestions and the box, which any site may call.",
+)
+@click.option(
+    "--site",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    metavar="FOLDER",
+    help="Serve this built site with the search box added. With no store, it is indexed first.",
+)
+@click.option(
+    "--workers",
+    type=click.IntRange(1, 60),
+    metavar="N",
+    help="Processes that answer.  [default: one for each core, up to 4]",
+)
+@click.option(
+    "--rate",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="Requests a second for each visitor; 0 for no limit.  [default: 20 if public, else 0]",
+)
+@click.option(
+    "--proxy",
+    "proxies",
+    multiple=True,
+    metavar="NETWORK",
+    help="A reverse proxy that has a public address, for --rate. May be repeated.",
+)
 @db_option
-def serve(host: str, port: int, cors: tuple[str, ...], db: Path | None) -> None:
-    """Serve a search page and a JSON API.
+def serve(
+    host: str, port: int, workers: int | None, site: Path | None, db: Path | None, **options: Any
+) -> None:
+    """Serve a search page, a search box for your own site, and a JSON API.
 
     It only reads the store, or the demo web if there is none, and sees changes without a restart.
     """
     from hitsearch.web import server
 
-    with suppress(KeyboardInterrupt), _source(db) as source, _repeated_notes_hidden():
-        server.serve(source, host, port, cors)
+    # While the server starts, SIGTERM does as Ctrl-C does.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        if site:
+            from hitsearch.web.site import find_site, index_site
+
+            if uses_demo(db):
+                note(f"No ./{DEFAULT_PATH} here, so {site} is indexed into the cache.")
+                with shown_progress() as progress:
+                    db = index_site(site, progress)
+            options["site"] = find_site(site, db or DEFAULT_PATH)
+        # Report a bad store, or build the demo web, once and not in every worker.
+        with open_store_or_demo(db):
+            pass
+        open_app = partial(_opened_app, db, options)
+        workers = workers or server.default_workers()
+        server.serve(open_app, host, port, workers, public=options["public"])
+    except KeyboardInterrupt:
+        pass
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+@contextmanager
+def _opened_app(db: Path | None, options: dict[str, Any], loopback: bool) -> Iterator[Flask]:
+    from hitsearch.web.app import create_app
+
+    logger = logging.getLogger("hitsearch")
+    if not logger.handlers:
+        # A worker process starts afresh.
+        logger.setLevel(logging.INFO)
+        logger.addHandler(NoteHandler())
+    with _source(db) as source, _repeated_notes_hidden():
+        app = create_app(source, loopback=loopback, **options)
+        # The first search loads the index, which no visitor should have to wait for.
+        source().store.query("search")
+        yield app
 
 
 @contextmanager
 def _source(db: Path | None) -> Iterator[Source]:
     """Serve the store, or the demo web until the default store is made."""
+    from hitsearch.demo import open_demo
     from hitsearch.web.served import Served
 
     with ExitStack() as stores:
         is_demo = uses_demo(db)
-        current = Served(stores.enter_context(open_store_or_demo(db)), is_demo)
+        current = Served(stores.enter_context(open_demo() if is_demo else open_store(db)), is_demo)
         switching = threading.Lock()
 
         def source() -> Served:

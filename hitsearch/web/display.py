@@ -1,6 +1,7 @@
 """Small helpers for the templates. They return plain text, which the templates escape."""
 
 import math
+import re
 from collections.abc import Iterator
 from urllib.parse import unquote, urlencode
 
@@ -8,7 +9,10 @@ from flask import request
 
 from hitsearch import urls
 from hitsearch.safe import terminal_text
-from hitsearch.search.results import Result
+from hitsearch.search.results import Copy, Result
+from hitsearch.web.served import is_public
+
+_PIECE = re.compile(r'[^\s"]*"[^"]*"|[^\s"]+')
 
 
 def address(path: str = "", **parameters: object) -> str:
@@ -31,7 +35,33 @@ def is_live(url: str) -> bool:
 
 def destination(url: str) -> str:
     """Return where a stored page opens: on its own site if possible, or else in the page view."""
-    return url if is_live(url) else address("page", url=url)
+    return url if is_live(url) or is_public() else address("page", url=url)
+
+
+def section_destination(result: Result) -> str:
+    """Return where a result opens: at its best section, if that has an address."""
+    if result.section and destination(result.url) == result.url:
+        return result.section.url
+    return destination(result.url)
+
+
+def copy_label(copy: Copy, result: Result) -> str:
+    """Name another version by its language, or else by the part of its URL that differs."""
+    if copy.language and copy.language != result.language:
+        return copy.language
+    known = readable(result.url).split("/")
+    differing = [part for part in readable(copy.url).split("/") if part not in known]
+    return "/".join(differing) or readable(copy.url)
+
+
+def as_typed(text: str, searched_for: str) -> str:
+    """Quote the words that were corrected, which keeps them as they are.
+
+    >>> as_typed('moon telescpoe "a b"', 'moon telescope "a b"')
+    'moon "telescpoe" "a b"'
+    """
+    kept = set(_PIECE.findall(searched_for))
+    return _PIECE.sub(lambda piece: piece[0] if piece[0] in kept else f'"{piece[0]}"', text)
 
 
 def readable(url: str) -> str:

@@ -38,6 +38,9 @@ def refuse_foreign_host() -> None:
 
 def add_safety_headers(response: Response) -> Response:
     response.headers.update(_HEADERS)
+    if request.endpoint == "site":
+        # The owner's own pages load whatever they load when published.
+        del response.headers["Content-Security-Policy"], response.headers["Referrer-Policy"]
     return response
 
 
@@ -63,4 +66,5 @@ def add_cors_headers(origins: Collection[str], response: Response) -> Response:
         if origin in origins:
             response.access_control_allow_origin = origin
             response.headers["Access-Control-Allow-Headers"] = "*"
+            response.headers["Access-Control-Expose-Headers"] = "Retry-After"
     return response

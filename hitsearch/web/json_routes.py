@@ -5,20 +5,24 @@ from typing import Any
 
 from flask import Blueprint
 
-from hitsearch.web import parameters
-from hitsearch.web.served import served
+from hitsearch.web import answers, parameters
+from hitsearch.web.served import is_public, served
 
-routes = Blueprint("api", __name__, url_prefix="/api")
+for_visitors = Blueprint("api", __name__, url_prefix="/api")
+for_owners = Blueprint("owner_api", __name__, url_prefix="/api")
 
 _SUGGESTIONS = 8
 
 
-@routes.get("/search")
+@for_visitors.get("/search")
 def search() -> dict[str, Any]:
-    parameters.allow_only("q", "top", "explain", "communities", *parameters.RANKING)
-    results = served().store.query(
+    costly = () if is_public() else ("explain", "communities", *parameters.RANKING)
+    parameters.allow_only("q", "top", "offset", "language", "scope", *costly)
+    results = answers.search(
         parameters.query(),
+        parameters.scope(),
         top=parameters.top(),
+        offset=parameters.offset(),
         explain=parameters.flag("explain"),
         communities=parameters.communities(),
         **parameters.ranking(),
@@ -26,26 +30,26 @@ def search() -> dict[str, Any]:
     return results.to_dict()
 
 
-@routes.get("/similar")
+@for_owners.get("/similar")
 def similar() -> dict[str, Any]:
     parameters.allow_only("url", "top")
     return served().store.similar(parameters.url(), top=parameters.top()).to_dict()
 
 
-@routes.get("/stats")
+@for_owners.get("/stats")
 def stats() -> dict[str, Any]:
     parameters.allow_only()
     return asdict(served().store.stats())
 
 
-@routes.get("/report")
+@for_owners.get("/report")
 def report() -> dict[str, Any]:
     parameters.allow_only("start", "classic", "top")
     top, classic = parameters.top(), parameters.flag("classic")
     return served().store.report(start=parameters.start(), classic=classic).to_dict(top)
 
 
-@routes.get("/suggest")
+@for_visitors.get("/suggest")
 def suggest() -> list[object]:
     """Answer in OpenSearch's format, so that a browser's address bar can use this too."""
     parameters.allow_only("q")

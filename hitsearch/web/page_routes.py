@@ -9,17 +9,20 @@ from flask import Blueprint, Response, abort, render_template, request
 from hitsearch import demo
 from hitsearch.errors import InputError
 from hitsearch.search.options import Options
-from hitsearch.web import parameters, picture
+from hitsearch.web import answers, parameters, picture
 from hitsearch.web.display import address
-from hitsearch.web.served import served
+from hitsearch.web.served import is_public, served
 
-routes = Blueprint("pages", __name__)
+for_visitors = Blueprint("pages", __name__)
+for_owners = Blueprint("owner_pages", __name__)
 
 _RESULTS_PER_PAGE = 10
 _MAX_RESULT_PAGES = 20
 _ROWS_PER_PAGE = 100
 _ROWS_IN_OVERVIEW = 8
 _MAX_DEPTHS = 20
+#: The parameters that carry over to the next search.
+_KEPT = (*parameters.RANKING, "language", "scope")
 _REPORT_LISTS = ("broken_links", "orphans", "dead_ends", "unreachable")
 
 
@@ -40,38 +43,46 @@ class _Paging:
         return max(math.ceil(items / self.size), 1)
 
 
-@routes.get("/")
+@for_visitors.get("/")
 def search() -> str:
-    store = served().store
+    is_detailed = not is_public()
+    for name in () if is_detailed else ("communities", *parameters.RANKING):
+        if name in request.args:
+            raise InputError(f"a public server does not take the parameter {name}")
     text = parameters.query() if "q" in request.args else ""
     ranking = parameters.ranking()
     options = Options(**ranking)
-    kept = {name: request.args[name] for name in parameters.RANKING if name in request.args}
+    kept = {name: request.args[name] for name in _KEPT if name in request.args}
     if not text:
-        return render_template("home.html", stats=store.stats(), topics=demo.TOPICS, kept=kept)
+        stats = served().store.stats() if is_detailed else None
+        return render_template("home.html", stats=stats, topics=demo.TOPICS, kept=kept)
 
     paging = _Paging(parameters.number("page", 1, _MAX_RESULT_PAGES), _RESULTS_PER_PAGE)
     opened = parameters.numbers("why", _MAX_RESULT_PAGES * _RESULTS_PER_PAGE)
     communities = parameters.communities()
-    found = store.query(
-        text,
+    ask = partial(answers.search, text, parameters.scope(), **ranking)
+    found = ask(
+        offset=paging.start,
         # One more than is shown tells whether there is a next page.
-        top=paging.end + 1,
-        hubs=picture.CANDIDATE_HUBS,
-        explain=True,
+        top=paging.size + 1,
+        hubs=picture.CANDIDATE_HUBS if is_detailed else picture.LISTED_HUBS,
+        explain=is_detailed,
         communities=communities,
-        **ranking,
     )
-    shown = found.results[paging.start : paging.end]
+    shown = found.results[: paging.size]
+    count = paging.start + len(found.results)
+    if paging.start and not shown:
+        count = len(ask(top=paging.start, hubs=0).results)
     return render_template(
         "search.html",
         text=text,
         found=found,
         shown=shown,
+        count=count,
         hubs=found.hubs[: picture.LISTED_HUBS],
-        picture=picture.draw(found, shown),
+        picture=picture.draw(found, shown) if is_detailed else None,
         paging=paging,
-        last_page=min(paging.last(len(found.results)), _MAX_RESULT_PAGES),
+        last_page=min(paging.last(count), _MAX_RESULT_PAGES),
         options=options,
         communities=communities,
         opened=opened,
@@ -80,7 +91,7 @@ def search() -> str:
     )
 
 
-@routes.get("/similar")
+@for_owners.get("/similar")
 def similar() -> str:
     store = served().store
     page = store.page(parameters.url()) or abort(404, _not_stored())
@@ -94,7 +105,7 @@ def similar() -> str:
     )
 
 
-@routes.get("/page")
+@for_owners.get("/page")
 def stored_page() -> str:
     store = served().store
     page = store.page(parameters.url()) or abort(404, _not_stored())
@@ -112,7 +123,7 @@ def stored_page() -> str:
     )
 
 
-@routes.get("/report")
+@for_owners.get("/report")
 def report() -> str:
     start, classic = parameters.start(), parameters.flag("classic")
     found = served().store.report(start=start, classic=classic)
@@ -136,7 +147,7 @@ def report() -> str:
     )
 
 
-@routes.get("/opensearch.xml")
+@for_visitors.get("/opensearch.xml")
 def opensearch() -> Response:
     description = render_template("opensearch.xml")
     return Response(description, mimetype="application/opensearchdescription+xml")

@@ -1,15 +1,22 @@
 """Read a request's parameters, with caps so that no request can ask for unbounded work."""
 
+import re
 from typing import Any
 
-from flask import request
+from flask import Response, after_this_request, request
 
+from hitsearch import urls
 from hitsearch.errors import InputError
 from hitsearch.search import options
+from hitsearch.web.served import is_public
 
 MAX_QUERY_CHARACTERS = 500
 MAX_URL_CHARACTERS = 8000
 MAX_TOP = 100
+MAX_OFFSET = 10_000
+MAX_PUBLIC_TOP = 20
+MAX_PUBLIC_OFFSET = 200
+MAX_LANGUAGES = 10
 MAX_ROOT_SIZE = 1000
 MAX_IN_LINKS = 500
 MAX_COMMUNITIES = 10
@@ -18,6 +25,7 @@ MAX_COMMUNITIES = 10
 RANKING = ("rank", "classic", "root_size", "in_links", "same_host")
 
 _FLAGS = {"1": True, "true": True, "0": False, "false": False}
+_LANGUAGE = re.compile(r"[a-z]{2,8}(-[a-z0-9]{1,8}){0,6}")
 
 
 def allow_only(*names: str) -> None:
@@ -83,7 +91,36 @@ def flag(name: str) -> bool:
 
 
 def top() -> int:
-    return number("top", options.TOP, MAX_TOP)
+    return number("top", options.TOP, MAX_PUBLIC_TOP if is_public() else MAX_TOP)
+
+
+def offset() -> int:
+    return number("offset", 0, MAX_PUBLIC_OFFSET if is_public() else MAX_OFFSET, least=0)
+
+
+def scope() -> str | None:
+    """Return the URL of the folder to search in."""
+    return urls.normalize(_text("scope", MAX_QUERY_CHARACTERS)) if _value("scope") else None
+
+
+def language() -> str | None:
+    """Return the visitor's languages, the preferred first: those asked for, or the browser's."""
+    given = _value("language")
+    if given is None:
+        after_this_request(_vary_by_language)
+        tags = [tag for tag, quality in request.accept_languages if quality > 0]
+    else:
+        tags = [tag for tag in given.split(",") if tag.strip()]
+    tags = [tag.strip().lower().replace("_", "-") for tag in tags]
+    valid = list(filter(_LANGUAGE.fullmatch, tags))
+    if given and valid != tags:
+        raise InputError(f"language must look like en or de-CH,en, not {given[:40]!r}")
+    return ",".join(valid[:MAX_LANGUAGES]) or None
+
+
+def _vary_by_language(response: Response) -> Response:
+    response.vary.add("Accept-Language")
+    return response
 
 
 def communities() -> int:

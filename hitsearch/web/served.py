@@ -1,4 +1,4 @@
-"""The store that answers a request."""
+"""What answers a request: the store, and how much of it is shown."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,3 +21,7 @@ Source = Callable[[], Served]
 def served() -> Served:
     source: Source = current_app.config["SOURCE"]
     return source()
+
+
+def is_public() -> bool:
+    return bool(current_app.config["PUBLIC"])

@@ -1,45 +1,157 @@
-"""Listen on a port and serve until interrupted."""
+"""Listen on a port, and keep worker processes answering on it until told to stop."""
 
 import errno
 import logging
+import multiprocessing
 import os
+import signal
 import socket
-from collections.abc import Iterable
-
-from waitress.server import create_server
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from typing import TYPE_CHECKING
 
 from hitsearch.errors import HitsearchError, InputError
 from hitsearch.urls import is_loopback
-from hitsearch.web.app import create_app
-from hitsearch.web.served import Source
+
+if TYPE_CHECKING:
+    from flask import Flask
 
 log = logging.getLogger(__name__)
 
-# No route reads a body or a long address, so neither is worth buffering.
-_MAX_REQUEST_BYTES = 64 << 10
-# Browsers keep several idle connections each, and waitress's default is 100.
-_MAX_CONNECTIONS = 500
+#: Called in each worker, so it must be picklable. It is told whether the port is on loopback.
+OpenApp = Callable[[bool], AbstractContextManager["Flask"]]
+
+# Each worker holds its own copy of the word vectors, so a large machine is not filled unasked.
+_MAX_DEFAULT_WORKERS = 4
+_RESTART_SECONDS = 1
+_STOP_SECONDS = 15
 
 
-def serve(source: Source, host: str, port: int, cors: Iterable[str]) -> None:
+def default_workers() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MAX_DEFAULT_WORKERS)
+
+
+def serve(open_app: OpenApp, host: str, port: int, workers: int, *, public: bool) -> None:
     with _listen(host, port) as listener:
         address, port = listener.getsockname()[:2]
-        loopback = is_loopback(address)
-        server = create_server(
-            create_app(source, loopback=loopback, cors=cors),
-            sockets=[listener],
-            ident="hitsearch",
-            connection_limit=_MAX_CONNECTIONS,
-            max_request_body_size=_MAX_REQUEST_BYTES,
-            max_request_header_size=_MAX_REQUEST_BYTES,
-        )
-        # Searches take turns, so a queue is normal and not worth a warning each time.
-        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-        if not loopback:
-            log.warning("There is no login: anyone who can reach this port can read every page.")
-        name = f"[{address}]" if ":" in address else address
-        log.info("Serving at http://%s:%d/ (Ctrl-C stops it)", name, port)
-        server.run()
+
+        def announce() -> None:
+            if not public and not is_loopback(address):
+                log.warning(
+                    "There is no login: anyone who can reach this port can read every page."
+                )
+            name = f"[{address}]" if ":" in address else address
+            log.info("Serving at http://%s:%d/ (Ctrl-C stops it)", name, port)
+
+        if workers == 1:
+            _work(open_app, listener, announce, threading.Event())
+        else:
+            _supervise(open_app, listener, announce, workers)
+
+
+def _work(
+    open_app: OpenApp, listener: socket.socket, ready: Callable[[], None], stop: threading.Event
+) -> None:
+    from hitsearch.web.worker import answer
+
+    with open_app(is_loopback(listener.getsockname()[0])) as app, _stopped_by_signals(stop):
+        ready()
+        answer(app, listener, stop.is_set)
+
+
+def _work_for_parent(open_app: OpenApp, listener: socket.socket, parent: Connection) -> None:
+    """Report None when ready, or the error. Stop when the parent closes the pipe, or dies."""
+    stop = threading.Event()
+
+    def watch() -> None:
+        wait([parent])
+        stop.set()
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+    with suppress(ConnectionError):
+        try:
+            _work(open_app, listener, lambda: parent.send(None), stop)
+        except (HitsearchError, OSError) as error:
+            parent.send(error)
+
+
+def _supervise(
+    open_app: OpenApp, listener: socket.socket, announce: Callable[[], None], count: int
+) -> None:
+    # SQLite connections and native thread pools do not survive a fork.
+    context = multiprocessing.get_context("spawn")
+    workers: dict[Connection, BaseProcess] = {}
+    stop = threading.Event()
+    # The workers fill the cores already.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+
+    def start() -> None:
+        ours, theirs = context.Pipe()
+        with theirs:
+            worker = context.Process(target=_work_for_parent, args=(open_app, listener, theirs))
+            worker.start()
+        workers[ours] = worker
+
+    with _stopped_by_signals(stop):
+        try:
+            for _ in range(count):
+                start()
+            starting = count
+            while not stop.is_set():
+                ready = wait(list(workers), timeout=0.25)
+                for pipe in [pipe for pipe in workers if pipe in ready and not stop.is_set()]:
+                    failure = _report(pipe, workers[pipe])
+                    if starting and failure:
+                        raise failure
+                    if failure:
+                        log.warning("Starting another worker: %s", failure)
+                        pipe.close()
+                        del workers[pipe]
+                        time.sleep(_RESTART_SECONDS)
+                        start()
+                    elif starting:
+                        starting -= 1
+                        if not starting:
+                            announce()
+        finally:
+            _stop(workers)
+
+
+def _report(pipe: Connection, worker: BaseProcess) -> Exception | None:
+    try:
+        failure: Exception | None = pipe.recv()
+    except (EOFError, OSError):
+        worker.join()
+        return HitsearchError(f"worker {worker.pid} ended with status {worker.exitcode}")
+    return failure
+
+
+def _stop(workers: dict[Connection, BaseProcess]) -> None:
+    for pipe in workers:
+        pipe.close()
+    deadline = time.monotonic() + _STOP_SECONDS
+    for worker in workers.values():
+        worker.join(max(deadline - time.monotonic(), 0))
+        worker.kill()
+
+
+@contextmanager
+def _stopped_by_signals(stop: threading.Event) -> Iterator[None]:
+    # A job that a shell put in the background is meant to ignore Ctrl-C.
+    heard = [s for s in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(s) != signal.SIG_IGN]
+    before = {number: signal.signal(number, lambda *_: stop.set()) for number in heard}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def _listen(host: str, port: int) -> socket.socket:

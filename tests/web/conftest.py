@@ -45,14 +45,15 @@ def hear_ctrl_c():
 
 
 @contextmanager
-def running(folder, cache, *arguments):
+def running(folder, cache, *arguments, prepare=hear_ctrl_c):
     environment = os.environ | {"XDG_CACHE_HOME": str(cache)}
     environment.pop("HITSEARCH_DB", None)
-    command = [sys.executable, "-m", "hitsearch", "serve", "--port", "0", *map(str, arguments)]
+    command = [sys.executable, "-m", "hitsearch", "serve", "--port", "0", "--workers", "1"]
+    command += map(str, arguments)
     log = folder / "serve.log"
     with log.open("w") as stderr:
         process = subprocess.Popen(
-            command, cwd=folder, env=environment, stderr=stderr, preexec_fn=hear_ctrl_c
+            command, cwd=folder, env=environment, stderr=stderr, preexec_fn=prepare
         )
     try:
         deadline = time.monotonic() + 120
@@ -70,7 +71,9 @@ def running(folder, cache, *arguments):
 def serve(tmp_path, cache_home):
     """Start `hitsearch serve` with these arguments, in the test's folder."""
     with ExitStack() as servers:
-        yield lambda *arguments: servers.enter_context(running(tmp_path, cache_home, *arguments))
+        yield lambda *arguments, **options: servers.enter_context(
+            running(tmp_path, cache_home, *arguments, **options)
+        )
 
 
 @pytest.fixture(scope="session")

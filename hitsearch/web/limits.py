@@ -1,0 +1,103 @@
+"""Refuse at once what the server could only answer late. The limits hold for each process."""
+
+import math
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from functools import partial
+from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
+from typing import Any
+
+from flask import request
+from werkzeug.exceptions import ServiceUnavailable, TooManyRequests
+
+from hitsearch.errors import InputError
+
+#: Requests a second for each visitor to a public server. The box sends at most 13.
+PUBLIC_RATE = 20
+#: A visitor who has been quiet may spend this many seconds' worth at once.
+BURST_SECONDS = 5
+#: Threads share one core, so more would only slow each other. These let quick searches pass.
+MAX_RUNNING = 3
+MAX_WAITING = 64
+_MAX_VISITORS = 10_000
+
+
+class Queue:
+    """Runs a few requests at a time, in the order of their arrival."""
+
+    def __init__(self) -> None:
+        self._places = threading.Semaphore(MAX_RUNNING + MAX_WAITING)
+        self._threads = ThreadPoolExecutor(MAX_RUNNING)
+
+    def run(self, view: Callable[..., Any], **arguments: object) -> Any:
+        if not self._places.acquire(blocking=False):
+            raise ServiceUnavailable("the server is busy; try again in a moment", retry_after=1)
+        try:
+            return self._threads.submit(copy_context().run, partial(view, **arguments)).result()
+        finally:
+            self._places.release()
+
+
+class RateLimit:
+    """A token bucket for each visitor, kept as the time at which it will be full again."""
+
+    def __init__(self, rate: int, proxies: Iterable[str]) -> None:
+        self._rate = rate
+        try:
+            self._proxies = [ip_network(proxy, strict=False) for proxy in proxies]
+        except ValueError as error:
+            raise InputError(f"--proxy takes an address or a network: {error}") from error
+        self._full_at: OrderedDict[str, float] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def check(self) -> None:
+        visitor = self._visitor() if self._rate else None
+        if visitor is None:
+            return
+        with self._lock:
+            now = time.monotonic()
+            full_at = max(self._full_at.get(visitor, now), now) + 1 / self._rate
+            if (wait := full_at - now - BURST_SECONDS) > 0:
+                cause = f"too many requests; the most is {self._rate} a second"
+                raise TooManyRequests(cause, retry_after=math.ceil(wait))
+            self._full_at[visitor] = full_at
+            self._full_at.move_to_end(visitor)
+            if len(self._full_at) > _MAX_VISITORS:
+                self._full_at.popitem(last=False)
+
+    def _visitor(self) -> str | None:
+        """Follow the request back through proxies. One that names nobody may speak for everyone."""
+        forwarded = request.headers.get("X-Forwarded-For", "").split(",")
+        peer = _address(request.remote_addr or "")
+        visitor = None if peer is None or self._is_proxy(peer) else peer
+        # Anyone can write this header, so only what a proxy has appended is believed.
+        while forwarded and (visitor is None or self._is_proxy(visitor)):
+            if (earlier := _address(forwarded.pop())) is None:
+                break
+            visitor = earlier
+        if isinstance(visitor, IPv6Address):
+            # One household holds a whole /64.
+            return visitor.packed[:8].hex()
+        return str(visitor) if visitor else None
+
+    def _is_proxy(self, address: IPv4Address | IPv6Address) -> bool:
+        return not address.is_global or any(address in network for network in self._proxies)
+
+
+def _address(text: str) -> IPv4Address | IPv6Address | None:
+    """Read an address, to which some proxies add a port.
+
+    >>> [str(_address(text)) for text in (" 192.0.2.1:80", "[::1]:80", "::ffff:192.0.2.1", "x")]
+    ['192.0.2.1', '::1', '192.0.2.1', 'None']
+    """
+    text = text.strip()
+    bare = text.partition(":")[0] if text.count(":") == 1 else text.lstrip("[").partition("]")[0]
+    try:
+        address = ip_address(bare)
+    except ValueError:
+        return None
+    return getattr(address, "ipv4_mapped", None) or address
