@@ -82,6 +82,11 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
+def is_binary(text: str) -> bool:
+    """Tell whether decoded bytes are not text at all. A stray NUL or two prove nothing."""
+    return text.count("\0", 0, 2000) > 2
+
+
 def read_lines(path: StrPath, encoding: str | None = None) -> Iterator[tuple[int, str]]:
     """Yield a text file's lines, numbered from 1, without their line ends.
 

@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from urllib.parse import quote
 
+MAX_ANCHOR_CHARACTERS = 200
+MAX_HEADING_CHARACTERS = 300
+
 _LANGUAGE_TAG = re.compile(r"[a-z]{2,3}(-[a-z0-9]{1,8}){0,4}")
 _QUOTED_WORDS = 5
 

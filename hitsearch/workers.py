@@ -1,14 +1,19 @@
-"""Spread pure Python work over the cores.
+"""Run functions in other processes: to use all the cores, or to survive a crash.
 
 `multiprocessing` does not suit a library: forking shares the caller's locks with the workers, and
 spawning runs the caller's script again. These workers are plain child processes that read batches
 from a pipe, so they also end by themselves if their parent is killed.
 """
 
+import atexit
+import logging
 import os
 import pickle
 import subprocess
 import sys
+import tempfile
+import threading
+import traceback
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -17,15 +22,76 @@ from itertools import islice, starmap
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
+from hitsearch.errors import HitsearchError
 from hitsearch.threads import core_count
 
+log = logging.getLogger(__name__)
+
 Result = TypeVar("Result")
+_Batch = list[tuple[Any, ...]]
 
 # Fewer items are done before a worker could start.
 MIN_ITEMS = 300
 # One process stores what the workers make, and cannot keep up with more.
 _MAX_WORKERS = 4
 _BATCH_ITEMS = 16
+_ISOLATED_BYTES = 2 << 30
+
+
+class WorkerLostError(HitsearchError):
+    """A worker process ended without giving an answer."""
+
+
+class _Worker:
+    """A child process that applies one function to batches of arguments."""
+
+    def __init__(self, function: Callable[..., object], max_bytes: int = 0) -> None:
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, str(max_bytes)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._errors,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+        )
+        self._unsent = pickle.dumps(function)
+
+    def run(self, batch: _Batch) -> list[Any]:
+        """Return the results, or raise what the function raised."""
+        process = self._process
+        assert process.stdin is not None
+        assert process.stdout is not None
+        request, self._unsent = self._unsent + pickle.dumps(batch), b""
+        try:
+            process.stdin.write(request)
+            process.stdin.flush()
+            answer = pickle.load(process.stdout)
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            raise WorkerLostError(self._last_words()) from None
+        if isinstance(answer, BaseException):
+            raise answer
+        return list(answer)
+
+    def kill(self) -> None:
+        self._process.kill()
+
+    def close(self) -> None:
+        self.kill()
+        with suppress(OSError), self._process:
+            pass
+        self._process.wait()
+        self._errors.close()
+
+    def _last_words(self) -> str:
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(1)
+        self.kill()
+        status = self._process.wait()
+        if status < 0:
+            return f"it was ended by signal {-status}"
+        self._errors.seek(0)
+        lines = self._errors.read().decode(errors="replace").strip().splitlines()
+        return lines[-1] if lines else f"it exited with {status}"
 
 
 def in_processes(
@@ -33,74 +99,100 @@ def in_processes(
 ) -> Iterator[Result]:
     """Like `itertools.starmap`, for `count` calls. Everything must be picklable."""
     workers = min(core_count(), _MAX_WORKERS)
-    if count < MIN_ITEMS or workers < 2 or not sys.executable or hasattr(sys, "frozen"):
+    if count < MIN_ITEMS or workers < 2 or not _can_start_workers():
         yield from starmap(function, arguments)
         return
-    idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
+    idle: SimpleQueue[_Worker] = SimpleQueue()
 
-    def run(batch: list[tuple[Any, ...]]) -> list[Result] | None:
+    def run(batch: _Batch) -> list[Result]:
         worker = idle.get()
         try:
-            return _exchange(worker, batch)
+            return worker.run(batch)
         finally:
             idle.put(worker)
 
     with ExitStack() as stack:
+        closing = stack.enter_context(ExitStack())
         threads = stack.enter_context(ThreadPoolExecutor(workers))
         for _ in range(workers):
-            idle.put(_start(function, stack))
-        remaining = iter(arguments)
-        pending: deque[tuple[list[tuple[Any, ...]], Future[list[Result] | None]]] = deque()
+            worker = _Worker(function)
+            # Killing it frees the thread that waits for it; only then can its pipes be closed.
+            stack.callback(worker.kill)
+            closing.callback(worker.close)
+            idle.put(worker)
+        remaining, warned = iter(arguments), False
+        pending: deque[tuple[_Batch, Future[list[Result]]]] = deque()
         while True:
             while len(pending) < 3 * workers and (batch := list(islice(remaining, _BATCH_ITEMS))):
                 pending.append((batch, threads.submit(run, batch)))
             if not pending:
                 return
             batch, future = pending.popleft()
-            # If a worker failed, doing its batch here either succeeds or raises the real error.
-            yield from future.result() or starmap(function, batch)
+            try:
+                results = future.result()
+            except WorkerLostError as error:
+                if not warned:
+                    log.warning("A worker process failed (%s), so its share is done here.", error)
+                results, warned = list(starmap(function, batch)), True
+            yield from results
 
 
-def _start(function: Callable[..., object], stack: ExitStack) -> "subprocess.Popen[bytes]":
-    worker = subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-    )
-    stack.callback(_stop, worker)
-    assert worker.stdin is not None
-    pickle.dump(function, worker.stdin)
-    return worker
+_isolating: dict[Callable[..., object], _Worker] = {}
+_isolation_lock = threading.Lock()
 
 
-def _stop(worker: "subprocess.Popen[bytes]") -> None:
-    worker.kill()
-    with suppress(OSError), worker:
-        pass
-    worker.wait()
+def isolated(function: Callable[..., Result], arguments: tuple[Any, ...], seconds: float) -> Result:
+    """Call a function in a process of bounded memory, which is kept for the next call.
+
+    If it crashes or runs out of time, raise `WorkerLostError`. Calls take turns.
+    """
+    with _isolation_lock:
+        if not _can_start_workers():
+            return function(*arguments)
+        worker = _isolating.pop(function, None) or _Worker(function, _ISOLATED_BYTES)
+        deadline = threading.Timer(seconds, worker.kill)
+        deadline.start()
+        try:
+            result: Result = worker.run([arguments])[0]
+        except BaseException:
+            worker.close()
+            raise
+        finally:
+            deadline.cancel()
+        _isolating[function] = worker
+        return result
 
 
-def _exchange(worker: "subprocess.Popen[bytes]", batch: list[tuple[Any, ...]]) -> list[Any] | None:
-    assert worker.stdin is not None
-    assert worker.stdout is not None
-    try:
-        worker.stdin.write(pickle.dumps(batch))
-        worker.stdin.flush()
-        return list(pickle.load(worker.stdout))
-    except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-        worker.kill()
-        return None
+@atexit.register
+def _close_isolating() -> None:
+    while _isolating:
+        _isolating.popitem()[1].close()
 
 
-def _serve() -> None:
+def _can_start_workers() -> bool:
+    return bool(sys.executable) and not hasattr(sys, "frozen")
+
+
+def _serve(max_bytes: int) -> None:
+    if max_bytes and sys.platform == "linux":
+        import resource
+
+        with suppress(ValueError):  # The limit may be lower already.
+            resource.setrlimit(resource.RLIMIT_AS, (max_bytes, max_bytes))
+    # Anything that the function printed would corrupt the answers.
+    answers, sys.stdout = sys.stdout.buffer, sys.stderr
     function = pickle.load(sys.stdin.buffer)
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
-        results = list(starmap(function, pickle.load(sys.stdin.buffer)))
-        sys.stdout.buffer.write(pickle.dumps(results))
-        sys.stdout.buffer.flush()
+        try:
+            answer = pickle.dumps(list(starmap(function, pickle.load(sys.stdin.buffer))))
+        except Exception as error:
+            error.add_note(f"In a worker process:\n{traceback.format_exc()}")
+            answer = pickle.dumps(error)
+            # An error that cannot be rebuilt ends this process, which reports it as well.
+            pickle.loads(answer)
+        answers.write(answer)
+        answers.flush()
 
 
 if __name__ == "__main__":
-    _serve()
+    _serve(int(sys.argv[1]))

@@ -25,15 +25,19 @@ _DETECTABLE = (
 )
 
 
-def decode_html(body: bytes, content_type: str = "") -> str:
-    """Return a page's text. Bytes that its encoding does not define become U+FFFD."""
-    encoding = (
+def html_encoding(body: bytes, content_type: str = "") -> str:
+    """Return the name of the codec that decodes a page."""
+    return (
         marked_encoding(body[:400])
         or _charset_in(content_type)
         or _declared(body[:_META_SCAN_BYTES])
         or _detected(body)
     )
-    return body.decode(encoding, "replace")
+
+
+def text_encoding(body: bytes) -> str:
+    """Return the name of the codec that decodes a text that has no place to declare one."""
+    return marked_encoding(body[:400]) or _detected(body)
 
 
 def _codec(label: str) -> str | None:

@@ -1,37 +1,37 @@
-"""Extract a page's title, headings, main text and links from HTML."""
+"""Extract a page's title, sections, text and links from HTML."""
 
 import hashlib
 import re
 from dataclasses import dataclass
-from functools import lru_cache
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode, SelectolaxError
+from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser, LexborNode, SelectolaxError
 
 from hitsearch import urls
 from hitsearch.errors import InputError
-from hitsearch.extract.navigation import main_content, navigation_blocks
-from hitsearch.extract.sections import BLOCK_END, MAX_HEADING_CHARACTERS, line, outline
-from hitsearch.pages import Link, Page, language_tag
+from hitsearch.extract.declarations import Declarations, Headers
+from hitsearch.extract.links import Base, link_ids, read_links
+from hitsearch.extract.navigation import ancestors, main_content, navigation_blocks
+from hitsearch.extract.refusals import MAX_URL_CHARACTERS, Refusal
+from hitsearch.extract.repair import repaired
+from hitsearch.extract.sections import HEADINGS, line, mark_blocks, outline
+from hitsearch.pages import Page
 
-MAX_ANCHOR_CHARACTERS = 200
 # Raise this when extraction changes, so that unchanged input is parsed again.
-_EXTRACTION_VERSION = 2
+_EXTRACTION_VERSION = 3
 
-# A form feed is white space to the parser, so one put before each block tag leaves the tree as it
-# was and shows where blocks end. That is several times faster than walking the tree in Python.
-_BLOCK_TAG = re.compile(
-    r"<(?!/?(?:code|span|a|em)[ >])"  # Ruling out the commonest tags first halves the time.
-    r"(?=/?(?:p|div|li|t[dhr]|d[dtl]|h[1-6r]|br|pre|[uo]l|table|section|article|aside|nav|header"
-    r"|footer|main|blockquote|address|(?:fig)?caption|figure|details|summary|form|fieldset|legend"
-    r"|center|text|button|label)[\s/>])",
-    re.IGNORECASE | re.ASCII,
+_NEVER_TEXT = ["script", "style", "template", "object", "select", "noembed"]
+# These may hold links, so they are removed once those are read.
+_NOT_TEXT = ["noscript", "iframe", "rt", "rp"]
+_LINE_NUMBERS = (
+    "[class*=lineno], [class*=line-num], [class*=linenum], [class*=gutter], .ln, .lnt, .blob-num"
 )
-_NEVER_TEXT = ["script", "style", "template", "iframe", "object", "select", "noembed"]
-_LINKS = "a[href], area[href], frame[src]"
-_NO_VOTE = frozenset({"nofollow", "sponsored", "ugc"})
-_REFRESH = re.compile(r"""\s*(\d+)[\d.]*\s*[;,\s]\s*(?:url\s*=\s*)?["']?([^"']+)""", re.IGNORECASE)
-# A longer wait, or a longer text, means that the page is there to be read.
-_MAX_REDIRECT_SECONDS = 10
+_HAS_LINE_NUMBERS = re.compile(
+    rb'class="?(?:lnt?["\s>]|[\w -]{0,40}?(?:line-?n[ou]|gutter|blob-n))'
+)
+_PERMALINK_SIGNS = " \n\t¶§#🔗⚓\ufe0e\ufe0f\u200b"
+_FILE_NAME = re.compile(r"\S+\.(?:png|jpe?g|gif|svg|webp)", re.IGNORECASE)
+_SIGN_IN = re.compile(r"\b(?:sign|log)[ -]?(?:in|on)\b", re.IGNORECASE)
+# A longer text means that the page is there to be read.
 _MAX_STUB_CHARACTERS = 500
 _MAX_SHELL_CHARACTERS = 100
 
@@ -56,14 +56,23 @@ class Extracted:
     """A page, and what its markup asks of a search engine."""
 
     page: Page
-    #: The directives of <meta name="robots">, in lower case.
-    robots: frozenset[str]
-    canonical: str | None
-    #: Where <meta http-equiv="refresh"> sends the reader, if that is all the page is for.
-    redirect: str | None
-    needs_javascript: bool
+    #: It says `noindex` to hitsearch by name, so it is never stored.
+    excluded: bool = False
+    #: Where a refresh sends the reader, if that is all the page is for.
+    redirect: str | None = None
+    needs_javascript: bool = False
+    #: It holds little but a form that asks for a password.
+    is_sign_in: bool = False
     #: The names of the selectors that were given and matched nothing.
-    unmatched: tuple[str, ...]
+    unmatched: tuple[str, ...] = ()
+
+    @property
+    def robots(self) -> frozenset[str]:
+        return frozenset({"noindex"} if self.page.noindex else ())
+
+    @property
+    def canonical(self) -> str | None:
+        return self.page.canonical
 
 
 def fingerprint(body: bytes, selectors: Selectors) -> str:
@@ -72,165 +81,120 @@ def fingerprint(body: bytes, selectors: Selectors) -> str:
     return hashlib.sha256(settings.encode() + body).hexdigest()[:24]
 
 
-def extract(html: str, url: str, selectors: Selectors | None = None) -> Extracted:
-    """Read the page at `url`, which must be absolute. Link URLs come back resolved."""
-    selectors = selectors or Selectors()
-    tree = LexborHTMLParser(_BLOCK_TAG.sub(BLOCK_END + "<", html))
-    declared = _declarations(tree)
-    base = urls.resolve(declared.get("base", url), url) or url
-    robots = _directives(declared.get("robots", ""))
-    alternates = tree.css("link[rel~=alternate i][hreflang][href], a[rel~=alternate i][hreflang]")
-    references = (node.attrs.get("href") or "" for node in alternates)
-    translations = tuple(filter(None, (_resolve(reference, base) for reference in references)))
+def extract(
+    html: str,
+    url: str,
+    selectors: Selectors,
+    *,
+    encoding: str = "utf-8",
+    headers: Headers = (),
+    ignore_nofollow: bool = False,
+) -> Extracted | Refusal:
+    """Read the page at `url`, which must be absolute. URLs come back resolved."""
+    markup = repaired(html.encode(errors="replace"))
+    if isinstance(markup, Refusal):
+        return markup
+    # With events on, each <option> costs as much as all those before it.
+    tree = LexborHTMLParser(mark_blocks(markup), options=LexborDocumentOptions.WO_EVENTS)
+    declared = Declarations()
+    declared.add_headers(headers)
+    declared.add_markup(tree)
+    base = Base(urls.resolve(declared.base[:MAX_URL_CHARACTERS] or url, url) or url, encoding)
+    has_script = bool(tree.tags("script"))
+    title_element = tree.css_first("title:not(svg title)")
+    title = line(title_element) if title_element else ""
     tree.strip_tags(_NEVER_TEXT)
     body = tree.body or tree.root
     assert body is not None  # The parser always makes an <html> element.
 
-    title = _title(tree)
-    chosen = _outermost(tree.css(selectors.content)) if selectors.content else []
-    regions = chosen or [main_content(body)]
-    dropped = [] if chosen else navigation_blocks(regions[0])
-    ignored = body.css(selectors.ignore) if selectors.ignore else []
-    dropped += ignored
-    matches = (("content", selectors.content, chosen), ("ignore", selectors.ignore, ignored))
-    links = _links(body, regions, dropped, url, base, "nofollow" in robots or "none" in robots)
-    canonical = declared.get("canonical")
-    redirect = _refresh_target(declared.get("refresh", ""), base)
+    regions, dropped, unmatched = _choose_content(body, markup, selectors)
+    in_regions = None if regions[0].mem_id == body.mem_id else link_ids(regions)
+    links = read_links(body, url, base, in_regions, link_ids(dropped))
+    if b"hreflang" in markup:
+        alternates = body.css("a[rel~=alternate i][hreflang][href]")
+        declared.translations += [node.attributes["href"] or "" for node in alternates]
 
-    for node in [*dropped, *body.css("noscript, a.headerlink")]:
+    for node in [*dropped, *_decorations(body, markup)]:
         node.decompose(recursive=False)
+    tree.strip_tags(_NOT_TEXT)
+    _spell_out_images(tree)
+    regions = [node for node in regions if any(up.is_document_node for up in ancestors(node))]
+    title = title or _first_heading(regions)
     content = outline(regions)
-    text = content.text
-    is_redirect = redirect not in (None, url) and len(text) <= _MAX_STUB_CHARACTERS
-    is_shell = len(text) < _MAX_SHELL_CHARACTERS and len(links) < 3
     page = Page(
         url,
         title,
-        text,
+        content.text,
         links,
         headings=content.headings,
         fragments=content.fragments,
         sections=content.sections,
-        language=language_tag(declared.get("language", "")),
-        description=" ".join(declared.get("description", "").split()),
-        canonical=urls.resolve(canonical, base) if canonical else None,
-        translations=translations,
-        noindex=not robots.isdisjoint({"noindex", "none"}),
     )
+    page = declared.describe(page, base, ignore_nofollow=ignore_nofollow)
+    is_stub = len(page.text) <= _MAX_STUB_CHARACTERS
+    target = base.resolve(declared.refresh) if is_stub and declared.refresh else None
     return Extracted(
         page,
-        robots,
-        canonical=page.canonical,
-        redirect=redirect if is_redirect else None,
-        needs_javascript="script" in declared and is_shell,
-        unmatched=tuple(name for name, selector, nodes in matches if selector and not nodes),
+        declared.excluded,
+        redirect=target if target and urls.page_url(target) != urls.page_url(url) else None,
+        needs_javascript=has_script and len(page.text) < _MAX_SHELL_CHARACTERS and len(links) < 3,
+        is_sign_in=is_stub and _asks_for_password(page, regions),
+        unmatched=unmatched,
     )
+
+
+def _choose_content(
+    body: LexborNode, markup: bytes, selectors: Selectors
+) -> tuple[list[LexborNode], list[LexborNode], tuple[str, ...]]:
+    """Return the elements to read, those to leave out, and the selectors that matched nothing."""
+    chosen = _outermost(body.parser.css(selectors.content)) if selectors.content else []
+    ignored = body.css(selectors.ignore) if selectors.ignore else []
+    matches = (("content", selectors.content, chosen), ("ignore", selectors.ignore, ignored))
+    unmatched = tuple(name for name, selector, nodes in matches if selector and not nodes)
+    marked = []
+    if b"data-pagefind-" in markup or b"data-hitsearch-" in markup:
+        marked = _outermost(body.parser.css("[data-pagefind-body]"))
+        ignored += body.css("[data-hitsearch-ignore], [data-pagefind-ignore]")
+    if chosen:
+        return chosen, ignored, unmatched
+    regions = marked or main_content(body)
+    navigation = [block for region in regions for block in navigation_blocks(region)]
+    return regions, navigation + ignored, unmatched
 
 
 def _outermost(nodes: list[LexborNode]) -> list[LexborNode]:
     by_id = {node.mem_id: node for node in nodes}
-
-    def is_nested(node: LexborNode) -> bool:
-        parent = node.parent
-        while parent is not None and parent.mem_id not in by_id:
-            parent = parent.parent
-        return parent is not None
-
-    return [node for node in by_id.values() if not is_nested(node)]
+    return [n for n in by_id.values() if not any(up.mem_id in by_id for up in ancestors(n))]
 
 
-def _title(tree: LexborHTMLParser) -> str:
-    for selector in ("title:not(svg title)", "h1"):
-        node = tree.css_first(selector)
-        if node and (title := line(node)):
-            return title[:MAX_HEADING_CHARACTERS]
-    return ""
-
-
-def _declarations(tree: LexborHTMLParser) -> dict[str, str]:
-    """Gather the first base, canonical and refresh, and all robots directives, in one walk."""
-    found: dict[str, str] = {}
-    root = tree.root.attributes if tree.root else {}
-    if language := root.get("lang") or root.get("xml:lang"):
-        found["language"] = language
-    for node in tree.css("base[href], link[rel~=canonical i][href], meta[content], script"):
-        attributes = {name: value or "" for name, value in node.attributes.items()}
-        if node.tag == "script":
-            found["script"] = ""
-        elif node.tag != "meta":
-            found.setdefault(
-                "base" if node.tag == "base" else "canonical", attributes.get("href", "")
-            )
-        elif attributes.get("name", "").lower() in ("robots", "hitsearch"):
-            found["robots"] = f"{found.get('robots', '')} {attributes.get('content')}"
-        elif attributes.get("http-equiv", "").lower() == "refresh":
-            found.setdefault("refresh", attributes.get("content", ""))
-        elif attributes.get("http-equiv", "").lower() == "content-language":
-            found.setdefault("language", attributes.get("content", ""))
-        elif attributes.get("name", "").lower() == "description":
-            found.setdefault("description", attributes.get("content", ""))
+def _decorations(body: LexborNode, markup: bytes) -> list[LexborNode]:
+    """Return the signs that link to a heading, and the line numbers of listings."""
+    found = [
+        node
+        for node in (body.css("a[href^='#'], a.headerlink") if b"#" in markup else [])
+        if node.attrs.get("class") == "headerlink"
+        or ((sign := node.text()) and not sign.strip(_PERMALINK_SIGNS) and not node.id)
+    ]
+    if _HAS_LINE_NUMBERS.search(markup):
+        numbers = body.css(_LINE_NUMBERS)
+        found += [node for node in numbers if "".join(node.text().split()).isdecimal()]
     return found
 
 
-def _directives(robots: str) -> frozenset[str]:
-    # The "none" of "max-image-preview: none" is a value, not a directive.
-    return frozenset(re.sub(r":\s+", ":", robots).lower().replace(",", " ").split())
+def _spell_out_images(tree: LexborHTMLParser) -> None:
+    for image in tree.tags("img"):
+        words = " ".join((image.attrs.get("alt") or "").split())
+        if words and not _FILE_NAME.fullmatch(words):
+            image.insert_before(f" {words} ")
 
 
-def _refresh_target(refresh: str, base: str) -> str | None:
-    match = _REFRESH.match(refresh)
-    if match is None or float(match[1]) > _MAX_REDIRECT_SECONDS:
-        return None
-    return urls.resolve(match[2], base)
+def _first_heading(regions: list[LexborNode]) -> str:
+    nodes = (node for tags in ("h1", HEADINGS) for region in regions for node in region.css(tags))
+    return next(filter(None, map(line, nodes)), "")
 
 
-def _links(
-    body: LexborNode,
-    regions: list[LexborNode],
-    dropped: list[LexborNode],
-    url: str,
-    base: str,
-    page_nofollow: bool,
-) -> tuple[Link, ...]:
-    def link_ids(nodes: list[LexborNode]) -> set[int]:
-        return {link.mem_id for node in nodes for link in node.css(_LINKS)}
-
-    in_regions = None if regions[0].mem_id == body.mem_id else link_ids(regions)
-    in_dropped = link_ids(dropped)
-    found: dict[tuple[str, str, bool, bool], None] = {}
-    for node in body.css(_LINKS):
-        attributes = node.attributes
-        reference = (attributes.get("href") or attributes.get("src") or "").partition("#")[0]
-        target = _resolve(reference, base)
-        if target is None or target == url:
-            continue
-        rel = (attributes.get("rel") or "").lower().replace(",", " ").split()
-        nofollow = page_nofollow or not _NO_VOTE.isdisjoint(rel)
-        identity = node.mem_id
-        navigation = identity in in_dropped or not (in_regions is None or identity in in_regions)
-        found[target, _anchor(node), nofollow, navigation] = None
-    return tuple(
-        Link(target, anchor, nofollow=nofollow, navigation=navigation)
-        for target, anchor, nofollow, navigation in found
-    )
-
-
-def _resolve(reference: str, base: str) -> str | None:
-    if not reference:
-        return base
-    # Pages of one folder resolve a plain path alike, so they can share the cached answer.
-    if reference[0].isalnum() and ":" not in reference[:6]:
-        base = base.partition("?")[0].rpartition("/")[0] + "/"
-    return _cached_resolve(reference, base)
-
-
-_cached_resolve = lru_cache(maxsize=1 << 12)(urls.resolve)
-
-
-def _anchor(link: LexborNode) -> str:
-    anchor = line(link)
-    if not anchor:
-        described = link.css_first("[alt]")
-        words = described.attributes["alt"] if described else link.attributes.get("aria-label")
-        anchor = " ".join((words or "").split())
-    return anchor[:MAX_ANCHOR_CHARACTERS]
+def _asks_for_password(page: Page, regions: list[LexborNode]) -> bool:
+    if any(region.css_first("input[type=password i]") for region in regions):
+        return True
+    # Some forms are drawn by a script, or ask for the name first.
+    return _SIGN_IN.match(page.title) is not None and "password" in page.text.lower()

@@ -1,74 +1,146 @@
-"""Tell a page's menus, headers and footers from its content."""
+"""Tell a page's menus, headers and footers from its content. In doubt, it is content."""
 
 import re
+from collections.abc import Iterator
+from enum import Enum, auto
 from functools import lru_cache
 
 from selectolax.lexbor import LexborNode
 
+from hitsearch.extract.sections import HEADINGS
+
 _MAIN = "main, [role=main]"
 _CONTAINERS = "nav, header, footer, aside, div, ul, table, section, p[class], td[class], td[id]"
-_ROLES = frozenset({"navigation", "banner", "contentinfo", "search", "menu", "menubar"})
+_ROLES = frozenset({"navigation", "search", "menu", "menubar"})
 _NAVIGATION_NAME = re.compile(
     r"(?<![a-z])(?:(?:top|main|sub|side|site|global)?(?:nav|menu)(?:bar|box|igation|header|footer)?"
-    r"|[a-z]*sidebar|breadcrumbs?|header|masthead|pagination|pager)(?![a-z])"
+    r"|[a-z]*sidebar|breadcrumbs?|masthead|pagination|pager)(?![a-z])"
+    r"|(?:^|\s)(?:(?:site|page|top|main|global)[-_]?)?header(?:$|\s)"
 )
-_FOOTER_NAME = re.compile(r"(?:^|\s)(?:site-?|page-?|nav)?footer(?:$|\s)|navheader")
+_FOOTER_NAME = re.compile(r"(?:^|\s)(?:site-?|page-?)?footer(?:$|\s)")
+# A header or footer inside one of these belongs to it, not to the page.
+_PARTS = frozenset(
+    {"article", "section", "main", "blockquote", "figure", "details", "fieldset", "li", "dd"}
+)
 # A class name alone proves little (a restaurant has a "menu"), so most text must be links too.
 _MIN_LINK_SHARE = 0.5
 _MAX_FOOTER_CHARACTERS = 1000
-_MAX_DEPTH = 100
 
 
-def main_content(body: LexborNode) -> LexborNode:
-    """Return the element that the author marked as the main content, or else the body."""
-    marked = [node for node in body.css(_MAIN) if "hidden" not in node.attributes]
-    is_single = len({node.mem_id for node in marked}) == 1
-    return marked[0] if is_single and marked[0].text(strip=True) else body
+class _Hint(Enum):
+    """What an element's tag, role or name suggests."""
+
+    NAVIGATION = auto()
+    HEADER = auto()
+    FOOTER = auto()
+    #: Navigation if it is short. DocBook names the neighbouring pages in plain text.
+    SIGNPOSTS = auto()
+    #: Navigation if it is mostly links.
+    MENU = auto()
+
+
+def main_content(body: LexborNode) -> list[LexborNode]:
+    """Return the element marked as the main content, after what introduces it; or the body."""
+    marked = {node.mem_id: node for node in body.css(_MAIN) if "hidden" not in node.attributes}
+    if len(marked) != 1:
+        return [body]
+    (main,) = marked.values()
+    return [*_introduction(main), main] if main.text(strip=True) else [body]
 
 
 def navigation_blocks(content: LexborNode) -> list[LexborNode]:
-    """Return the elements under `content` that hold navigation, in document order."""
-    # Comparing the nodes themselves would serialise both.
-    found = filter(_is_navigation, content.css(_CONTAINERS))
-    return [node for node in found if node.mem_id != content.mem_id]
+    """Return the elements under `content` that hold navigation."""
+    blocks, headers, footers = [], [], []
+    for node in content.css(_CONTAINERS):
+        attributes = node.attributes
+        hint = _hint(
+            node.tag, attributes.get("role"), attributes.get("class"), attributes.get("id")
+        )
+        # Comparing the nodes themselves would serialise both.
+        if hint is None or node.mem_id == content.mem_id or _holds_content(node):
+            continue
+        if hint is _Hint.HEADER:
+            headers += [] if _is_in_part(node) else [node]
+        elif hint is _Hint.FOOTER:
+            footers += [] if _is_in_part(node) else [node]
+        elif hint is _Hint.NAVIGATION or _is_menu(node, hint):
+            blocks.append(node)
+    # A page has one header and one footer. Any others belong to its posts or cards.
+    blocks += [node for node in headers[:1] if not _introduces(node)]
+    blocks += [node for node in footers if _is_menu(node, _Hint.MENU)]
+    return blocks + [node for node in footers[-1:] if _is_menu(node, _Hint.FOOTER)]
 
 
-def is_buried(node: LexborNode) -> bool:
-    """Tell whether a node lies under so many unclosed tags that it is not worth examining.
-
-    Each of them holds all the rest, so examining them all would take quadratic time.
-    """
-    ancestor: LexborNode | None = node
-    for _ in range(_MAX_DEPTH):
-        if ancestor is None:
-            return False
-        ancestor = ancestor.parent
-    return True
+def ancestors(node: LexborNode) -> Iterator[LexborNode]:
+    parent = node.parent
+    while parent is not None:
+        yield parent
+        parent = parent.parent
 
 
-def _is_navigation(node: LexborNode) -> bool:
-    tag, attributes = node.tag, node.attributes
-    is_marked = tag == "nav" or attributes.get("role") in _ROLES
-    is_edge = tag in ("header", "footer")
-    hint = "links" if tag == "aside" else _name_hint(attributes.get("class"), attributes.get("id"))
-    if not (is_marked or is_edge or hint) or is_buried(node) or _holds_content(node):
+def _introduction(main: LexborNode) -> list[LexborNode]:
+    """Return the blocks before `main` that hold the page's heading and standfirst."""
+    before = []
+    for step in (main, *ancestors(main)):
+        node = step.prev
+        while node is not None:
+            if node.is_element_node:
+                before.append(node)
+            node = node.prev
+    has_heading = main.css_first("h1") is not None
+    found: list[LexborNode] = []
+    for node in reversed(before):
+        attributes = node.attributes
+        hint = _hint(
+            node.tag, attributes.get("role"), attributes.get("class"), attributes.get("id")
+        )
+        if node.tag == "p" and found:
+            found.append(node)
+        elif hint in (None, _Hint.HEADER) and not has_heading and node.css_first("h1"):
+            found += [node] if _introduces(node) else []
+        elif hint in (None, _Hint.HEADER) and (header := node.css_first("header")):
+            found += [header] if _introduces(header) else []
+    return found
+
+
+def _introduces(header: LexborNode) -> bool:
+    """Tell whether a header has words of its own, rather than only a linked logo and menus."""
+    if header.css_first(HEADINGS) is None:
         return False
-    if is_marked or is_edge:
-        return is_marked or not _is_in_article(node)
-    if node.css_first("h1"):
-        return False
-    length = len(node.text(strip=True))
-    if hint == "footer" and length <= _MAX_FOOTER_CHARACTERS:
-        return True
-    return sum(len(link.text(strip=True)) for link in node.css("a")) >= length * _MIN_LINK_SHARE
+    worded = header.css(f":is({HEADINGS}, p):not(nav *, a *)")
+    return any(_link_length(node) < _length(node) for node in worded)
 
 
 @lru_cache(maxsize=4096)
-def _name_hint(classes: str | None, identifier: str | None) -> str | None:
+def _hint(tag: str, role: str | None, classes: str | None, identifier: str | None) -> _Hint | None:
     names = f"{classes or ''} {identifier or ''}".lower()
-    if _FOOTER_NAME.search(names):
-        return "footer"
-    return "links" if _NAVIGATION_NAME.search(names) else None
+    if tag == "nav" or role in _ROLES:
+        return _Hint.NAVIGATION
+    if tag == "header" or role == "banner":
+        return _Hint.HEADER
+    if tag == "footer" or role == "contentinfo" or _FOOTER_NAME.search(names):
+        return _Hint.FOOTER
+    if "navheader" in names or "navfooter" in names:
+        return _Hint.SIGNPOSTS
+    is_aside = tag == "aside" and role not in ("note", "doc-footnote")
+    return _Hint.MENU if is_aside or _NAVIGATION_NAME.search(names) else None
+
+
+def _is_menu(node: LexborNode, hint: _Hint) -> bool:
+    if node.css_first("h1"):
+        return False
+    length = _length(node)
+    if hint is not _Hint.MENU and length <= _MAX_FOOTER_CHARACTERS:
+        return True
+    return _link_length(node) >= length * _MIN_LINK_SHARE
+
+
+def _length(node: LexborNode) -> int:
+    return len(node.text(strip=True))
+
+
+def _link_length(node: LexborNode) -> int:
+    return sum(map(_length, node.css("a[href]:not(a a)")))
 
 
 def _holds_content(node: LexborNode) -> bool:
@@ -76,8 +148,8 @@ def _holds_content(node: LexborNode) -> bool:
     return node.css_first(f"{_MAIN}, article") is not None
 
 
-def _is_in_article(node: LexborNode) -> bool:
-    parent = node.parent
-    while parent is not None and parent.tag not in ("article", "section", "main"):
-        parent = parent.parent
-    return parent is not None
+def _is_in_part(node: LexborNode) -> bool:
+    return any(
+        parent.tag in _PARTS or parent.attributes.get("role") == "main"
+        for parent in ancestors(node)
+    )

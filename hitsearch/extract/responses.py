@@ -1,32 +1,76 @@
-"""What an HTTP response says about a page, whether it comes from a server or from an archive."""
+"""Read a page from a body and its headers, which come from a server, an archive or a file."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import replace
 
 from hitsearch import urls
-from hitsearch.extract.encoding import decode_html
+from hitsearch.extract.declarations import Declarations, Headers
+from hitsearch.extract.declarations import header_directives as header_directives
+from hitsearch.extract.encoding import html_encoding
 from hitsearch.extract.html import Extracted, Selectors, extract
+from hitsearch.extract.links import Base
+from hitsearch.extract.pdf import is_pdf, read_pdf
+from hitsearch.extract.refusals import MAX_URL_CHARACTERS, Refusal
+from hitsearch.files import is_binary
 
 MAX_PAGE_BYTES = 16 << 20
 REDIRECTS = frozenset({301, 302, 303, 307, 308})
-NOINDEX = "marked noindex"
-NOT_HTML = "not HTML"
-BAD_REDIRECT = "a redirect to no http or https URL"
-BAD_COMPRESSION = "damaged compressed body"
-NO_HTML = "empty, or binary data"
 
-_HTML_TYPES = ("text/html", "application/xhtml+xml")
+_PDF_TYPES = ("application/pdf", "application/x-pdf")
+_READ_TYPES = ("text/html", "application/xhtml+xml", *_PDF_TYPES)
+_DOWNLOAD_TYPES = ("application/octet-stream", "binary/octet-stream")
 _HTML_START = re.compile(rb"<(!doctype\s+html|html|head|body|title|h1|p|div|a)[\s>]", re.IGNORECASE)
-# These directives have a colon of their own, which does not follow a robot's name.
-_VALUED = ("max-", "unavailable_after")
 
 
-def is_html(content_type: str, head: bytes | bytearray | None = None) -> bool:
-    """Judge by the declared type or, if there is none, by the first bytes once they are known."""
-    if content_type.strip():
-        return content_type.strip().lower().startswith(_HTML_TYPES)
-    return head is None or _HTML_START.search(head[:1024]) is not None
+def is_readable(content_type: str, head: bytes | bytearray | None = None) -> bool:
+    """Judge by the declared type or, if that says nothing, by the first bytes once they are known.
+
+    >>> is_readable("application/pdf"), is_readable("image/png"), is_readable("", b"<p>")
+    (True, False, True)
+    """
+    declared = content_type.strip().lower()
+    if declared and not declared.startswith(_DOWNLOAD_TYPES):
+        return declared.startswith(_READ_TYPES)
+    return head is None or is_pdf(head) or (not declared and bool(_HTML_START.search(head[:1024])))
+
+
+def read(
+    body: bytes,
+    headers: Headers,
+    address: str,
+    selectors: Selectors,
+    *,
+    ignore_nofollow: bool = False,
+) -> Extracted | Refusal:
+    """Read HTML or PDF. With `ignore_nofollow`, a page cannot take the votes from all its links."""
+    headers = list(headers)
+    content_type = next((value for name, value in headers if name.lower() == "content-type"), "")
+    if len(address) > MAX_URL_CHARACTERS:
+        return Refusal.LONG_URL
+    if not body.strip():
+        return Refusal.EMPTY
+    if not is_readable(content_type, body):
+        return Refusal.OTHER_TYPE
+    if is_pdf(body) or content_type.strip().lower().startswith(_PDF_TYPES):
+        return _read_pdf(body, headers, address, ignore_nofollow)
+    encoding = html_encoding(body, content_type)
+    html = body.decode(encoding, "replace")
+    if not html.strip() or is_binary(html):
+        return Refusal.BINARY if html.strip() else Refusal.EMPTY
+    return extract(
+        html,
+        address,
+        selectors,
+        encoding=encoding,
+        headers=headers,
+        ignore_nofollow=ignore_nofollow,
+    )
+
+
+def says_noindex(headers: Headers) -> bool:
+    """Judge by the headers alone, as when a server answers that a page has not changed."""
+    declared = Declarations()
+    declared.add_headers(headers)
+    return declared.noindex
 
 
 def too_large(limit: int) -> str:
@@ -39,26 +83,29 @@ def web_url(reference: str, base: str | None = None) -> str | None:
     return url if url and url.startswith("http") else None
 
 
-def header_directives(values: Iterable[str]) -> frozenset[str]:
-    """Return the directives in X-Robots-Tag headers that are meant for this crawler.
+def _read_pdf(
+    body: bytes, headers: Headers, address: str, ignore_nofollow: bool
+) -> Extracted | Refusal:
+    page = read_pdf(body, address)
+    if isinstance(page, Refusal):
+        return page
+    declared = Declarations()
+    declared.add_headers(headers)
+    return Extracted(declared.describe(page, Base(address), ignore_nofollow=ignore_nofollow))
 
-    >>> sorted(header_directives(["otherbot: noindex, none", "max-snippet: 0, NoFollow"]))
-    ['nofollow']
-    """
-    found: set[str] = set()
-    for value in values:
-        applies = True
-        for part in value.lower().split(","):
-            name, colon, rest = part.strip().partition(":")
-            if not colon:
-                rest = name
-            elif name.startswith(_VALUED) or " " in name.strip():
-                continue
-            else:
-                applies = name.strip() in ("hitsearch", "*")
-            if applies:
-                found.update(rest.split())
-    return frozenset(found)
+
+# Superseded by `read`, `is_readable` and `Refusal`.
+NOINDEX = Refusal.NOINDEX.value
+NOT_HTML = "not HTML"
+BAD_REDIRECT = Refusal.BAD_REDIRECT.value
+BAD_COMPRESSION = Refusal.BAD_COMPRESSION.value
+NO_HTML = "empty, or binary data"
+
+
+def is_html(content_type: str, head: bytes | bytearray | None = None) -> bool:
+    return "application/" not in content_type.replace("application/x", "") and is_readable(
+        content_type, head
+    )
 
 
 def is_noindex(directives: frozenset[str]) -> bool:
@@ -68,14 +115,6 @@ def is_noindex(directives: frozenset[str]) -> bool:
 def read_html(
     body: bytes, content_type: str, directives: frozenset[str], address: str, selectors: Selectors
 ) -> Extracted | None:
-    """Extract a page, applying its headers' directives. Return None if the body holds no HTML."""
-    html = decode_html(body, content_type)
-    if not html.strip() or html.count("\x00", 0, 2000) > 2:
-        return None
-    extracted = extract(html, address, selectors)
-    page, redirect = extracted.page, extracted.redirect
-    if not directives.isdisjoint({"nofollow", "none"}):
-        page = replace(page, links=[replace(link, nofollow=True) for link in page.links])
-    if redirect and (not web_url(redirect) or urls.page_url(redirect) == urls.page_url(address)):
-        redirect = None
-    return replace(extracted, page=page, robots=extracted.robots | directives, redirect=redirect)
+    headers = [("Content-Type", content_type), ("X-Robots-Tag", ",".join(directives))]
+    extracted = read(body, headers, address, selectors)
+    return None if isinstance(extracted, Refusal) else extracted

@@ -6,16 +6,24 @@ from dataclasses import dataclass
 
 from selectolax.lexbor import LexborNode
 
-from hitsearch.extract.navigation import is_buried
-from hitsearch.pages import Section
+from hitsearch.pages import MAX_HEADING_CHARACTERS, Section
 
-MAX_HEADING_CHARACTERS = 300
-#: Stands in the tree's text wherever a block begins or ends.
-BLOCK_END = "\f"
+HEADINGS = "h1, h2, h3, h4, h5, h6"
 
+# A form feed is white space to the parser, so one put before each block tag leaves the tree as it
+# was and shows where blocks end. That is several times faster than walking the tree in Python.
+_BLOCK_END = "\f"
+_BLOCK_TAG = re.compile(
+    rb"<(?!/?(?:code|span|a|em)[ >])"  # Ruling out the commonest tags first halves the time.
+    rb"(?=/?(?:p|div|li|t[dhr]|d[dtl]|h[1-6r]|br|pre|[uo]l|table|section|article|aside|nav|header"
+    rb"|footer|main|blockquote|address|(?:fig)?caption|figure|details|summary|form|fieldset|legend"
+    rb"|center|text|button|label)[\s/>])",
+    re.IGNORECASE,
+)
+# Links that touch, such as a post's tags, are set apart only by their style.
+_TOUCHING_LINKS = re.compile(rb"</[aA]>(?=(?:</?span[^<>]*+>){0,4}<[aA]\s[^<>]*?(?:href|HREF))")
 # The parser never leaves a NUL in text, so one can mark where a section begins.
 _SECTION_START = "\0"
-_HEADINGS = "h1, h2, h3, h4, h5, h6, dt"
 _NAMED = "[id], a[name]"
 # Generated ids such as "id-1.5.2" or "x2255" say nothing about the page.
 _WORDY_FRAGMENT = re.compile(r"(?=.*[^\W\d]{3})\S{3,200}")
@@ -30,18 +38,25 @@ class Outline:
     fragments: tuple[str, ...]
 
 
+def mark_blocks(markup: bytes) -> bytes:
+    """Prepare markup for `outline`, before it is parsed."""
+    return _BLOCK_TAG.sub(_BLOCK_END.encode() + b"<", _TOUCHING_LINKS.sub(b"</a> ", markup))
+
+
 def line(node: LexborNode) -> str:
-    return " ".join(node.text().split())
+    """Return the start of an element's text, as one line."""
+    words = node.text().split(None, MAX_HEADING_CHARACTERS)
+    return " ".join(words[:MAX_HEADING_CHARACTERS])[:MAX_HEADING_CHARACTERS]
 
 
 def outline(regions: list[LexborNode]) -> Outline:
     """Read these elements in order. This leaves marks in the tree, so do it last."""
     names = dict.fromkeys(_name(node) for region in regions for node in region.css(_NAMED))
     headings = [
-        (node, heading[:MAX_HEADING_CHARACTERS])
+        (node, heading)
         for region in regions
-        for node in region.css(_HEADINGS)
-        if not is_buried(node) and (heading := line(node))
+        for node in region.css(f"{HEADINGS}, dt")
+        if (heading := line(node))
     ]
     starts = [
         (node, heading, _fragment(node))
@@ -51,7 +66,7 @@ def outline(regions: list[LexborNode]) -> Outline:
     for node, _, _ in starts:
         assert node.first_child is not None  # It has text.
         node.first_child.insert_before(_SECTION_START)
-    lead, *parts = BLOCK_END.join(region.text() for region in regions).split(_SECTION_START)
+    lead, *parts = _BLOCK_END.join(region.text() for region in regions).split(_SECTION_START)
 
     texts = list(filter(None, [_lines(lead)]))
     offset = sum(len(text) + 1 for text in texts)
@@ -72,7 +87,7 @@ def outline(regions: list[LexborNode]) -> Outline:
 
 
 def _lines(text: str) -> str:
-    return "\n".join(filter(None, map(" ".join, map(str.split, text.split(BLOCK_END)))))
+    return "\n".join(filter(None, map(" ".join, map(str.split, text.split(_BLOCK_END)))))
 
 
 def _name(node: LexborNode) -> str:

@@ -8,8 +8,9 @@ from pathlib import Path
 from urllib.parse import quote
 
 from hitsearch import urls
-from hitsearch.extract.encoding import decode_html
-from hitsearch.extract.html import Selectors, extract, fingerprint
+from hitsearch.extract import responses
+from hitsearch.extract.html import Selectors, fingerprint
+from hitsearch.extract.refusals import Refusal
 from hitsearch.ingest.records import Alias, Found, Record, Skipped, Unchanged, with_page_urls
 from hitsearch.workers import in_processes
 
@@ -87,13 +88,10 @@ def _read_file(name: str, url: str, selectors: Selectors, held: tuple[str, str] 
     source, stamp = html_source(path), fingerprint(body, selectors)
     if held == (source, stamp):
         return Unchanged(url, source)
-    html = decode_html(body)
-    if not html.strip():
-        return Skipped("empty", str(path))
-    if html.count("\x00", 0, 2000) > 2:
-        return Skipped("binary data, not HTML", str(path))
-    extracted = extract(html, url, selectors)
-    if extracted.redirect and urls.page_url(extracted.redirect) != url:
+    extracted = responses.read(body, [("Content-Type", "text/html")], url, selectors)
+    if isinstance(extracted, Refusal):
+        return Skipped(extracted.value, str(path))
+    if extracted.redirect:
         return Alias(url, urls.page_url(extracted.redirect), source)
     page = replace(extracted.page, noindex=True) if path.stem == "404" else extracted.page
     return Found(with_page_urls(page), source, stamp, extracted.unmatched)

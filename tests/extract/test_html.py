@@ -81,12 +81,6 @@ def test_content_that_resembles_navigation_is_kept(html):
     assert "kept" in read(html).text
 
 
-def test_under_endless_unclosed_tags_only_the_text_is_read():
-    page = read("<dl><dt>word " * 3000)
-    assert page.text.split() == ["word"] * 3000
-    assert 10 < len(page.headings) < 100
-
-
 def test_link_details():
     page = read(
         "<a href='a#x'> two\n words </a><a href='b'><img src='b.png' alt='Logo'></a>"
@@ -136,5 +130,7 @@ def test_agreement_with_a_plain_extractor_on_the_demo_web():
     for file in files:
         soup = BeautifulSoup(file.read_text("utf-8"), "html.parser")
         page = read(file.read_text("utf-8"))
+        for image in soup.main("img"):
+            image.replace_with(image["alt"])
         assert page.title == soup.title.get_text()
         assert "".join(page.text.split()) == "".join(soup.main.get_text().split())

@@ -1,0 +1,162 @@
+"""What a page says about itself, in its <meta> and <link> elements and in its HTTP headers."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from selectolax.lexbor import LexborHTMLParser, LexborNode
+
+from hitsearch.extract.links import Base
+from hitsearch.pages import Link, Page, language_tag
+
+#: Pairs of a name and a value, so that a repeated header keeps its parts.
+Headers = Iterable[tuple[str, str]]
+
+#: The headers that can change what is read from a body.
+PAGE_HEADERS = frozenset({"content-type", "content-language", "link", "refresh", "x-robots-tag"})
+
+# These directives have a colon of their own, which does not follow a robot's name.
+_VALUED = ("max-", "unavailable_after")
+# The HTML standard's "shared declarative refresh steps".
+_REFRESH = re.compile(
+    r"""\s*+(?=[\d.])(\d*+)[\d.]*+(?=[;,\s])\s*+[;,]?+\s*+(?:url\s*+=\s*+)?+"""
+    r"""(?:"([^"]*+)|'([^']*+)|(.*))""",
+    re.IGNORECASE | re.ASCII | re.DOTALL,
+)
+# After a longer wait, a refresh ends a session or turns a slide; it does not say "moved".
+_MAX_REFRESH_SECONDS = 60
+
+
+@dataclass
+class Declarations:
+    """URLs are as they were written. Of two values for one thing, the first wins."""
+
+    base: str = ""
+    language: str = ""
+    description: str = ""
+    canonical: str = ""
+    #: Where a refresh soon sends the reader.
+    refresh: str = ""
+    translations: list[str] = field(default_factory=list)
+    #: The targets of `rel=next` and `rel=prev`.
+    neighbours: list[str] = field(default_factory=list)
+    #: The robots directives, in lower case.
+    robots: set[str] = field(default_factory=set)
+    #: It says `noindex` to hitsearch by name.
+    excluded: bool = False
+
+    @property
+    def noindex(self) -> bool:
+        return not self.robots.isdisjoint({"noindex", "none"})
+
+    def add_headers(self, headers: Headers) -> None:
+        for name, value in headers:
+            match name.lower():
+                case "x-robots-tag":
+                    self.robots |= header_directives([value])
+                case "link":
+                    from requests.utils import parse_header_links
+
+                    for link in parse_header_links(value):
+                        self._add_link(link.get("rel"), link["url"], link.get("hreflang"))
+                case other:
+                    self._add_pragma(other, value)
+
+    def add_markup(self, tree: LexborHTMLParser) -> None:
+        assert tree.root is not None  # The parser always makes an <html> element.
+        root = tree.root.attributes
+        # The page knows its language better than the server does.
+        self.language = root.get("lang") or root.get("xml:lang") or self.language
+        for node in tree.tags("base"):
+            self.base = self.base or node.attributes.get("href") or ""
+        for node in tree.tags("link"):
+            link = node.attributes
+            self._add_link(link.get("rel"), link.get("href") or "", link.get("hreflang"))
+        for node in tree.tags("meta"):
+            meta = node.attributes
+            name, content = (meta.get("name") or "").lower(), meta.get("content") or ""
+            if name in ("robots", "hitsearch"):
+                # The "none" of "max-image-preview: none" is a value, not a directive.
+                directives = re.sub(r":\s+", ":", content).lower().replace(",", " ").split()
+                self.robots.update(directives)
+                self.excluded |= name == "hitsearch" and bool({"noindex", "none"} & {*directives})
+            elif name == "description":
+                self.description = self.description or " ".join(content.split())
+            elif (pragma := meta.get("http-equiv")) and _applies(node, content, tree):
+                self._add_pragma(pragma.lower(), content)
+
+    def describe(self, page: Page, base: Base, *, ignore_nofollow: bool) -> Page:
+        """Add what was declared to a page that was read from the same body."""
+        hinted = map(base.resolve, filter(None, [*self.neighbours, self.refresh]))
+        linked = {page.url, *(link.url for link in page.links)}
+        unlinked = (url for url in dict.fromkeys(hinted) if url and url not in linked)
+        links = [*page.links, *(Link(url, navigation=True) for url in unlinked)]
+        if not ignore_nofollow and not self.robots.isdisjoint({"nofollow", "none"}):
+            links = [replace(link, nofollow=True) for link in links]
+        return replace(
+            page,
+            links=links,
+            language=language_tag(self.language),
+            description=self.description or page.description,
+            canonical=base.resolve(self.canonical) if self.canonical else None,
+            translations=tuple(filter(None, map(base.resolve, self.translations))),
+            noindex=self.noindex,
+        )
+
+    def _add_link(self, rel: str | None, reference: str, language: str | None) -> None:
+        kinds = (rel or "").lower().split()
+        if "canonical" in kinds:
+            self.canonical = self.canonical or reference
+        elif "alternate" in kinds and language:
+            self.translations.append(reference)
+        elif "next" in kinds or "prev" in kinds:
+            self.neighbours.append(reference)
+
+    def _add_pragma(self, name: str, value: str) -> None:
+        if name == "refresh":
+            self.refresh = self.refresh or refresh_target(value)
+        elif name == "content-language":
+            self.language = self.language or value
+
+
+def header_directives(values: Iterable[str]) -> frozenset[str]:
+    """Return the directives in X-Robots-Tag headers that are meant for this crawler.
+
+    >>> sorted(header_directives(["otherbot: noindex, none", "max-snippet: 0, NoFollow"]))
+    ['nofollow']
+    """
+    found: set[str] = set()
+    for value in values:
+        applies = True
+        for part in value.lower().split(","):
+            name, colon, rest = part.strip().partition(":")
+            if not colon:
+                rest = name
+            elif name.startswith(_VALUED) or " " in name.strip():
+                continue
+            else:
+                applies = name.strip() in ("hitsearch", "*")
+            if applies:
+                found.update(rest.split())
+    return frozenset(found)
+
+
+def refresh_target(value: str) -> str:
+    """Return the URL, as written, to which a refresh soon leads; empty if there is none.
+
+    >>> [refresh_target(v) for v in ("0; URL = 'a b'c", "1.5,what's-new", "5; ", "900; url=out")]
+    ['a b', "what's-new", '', '']
+    """
+    match = _REFRESH.match(value)
+    if match is None or float(match[1] or 0) > _MAX_REFRESH_SECONDS:
+        return ""
+    return (match[2] or match[3] or match[4] or "").strip()
+
+
+def _applies(meta: LexborNode, content: str, tree: LexborHTMLParser) -> bool:
+    """Inside <noscript>, a refresh counts only if a script sends everyone else the same way."""
+    if meta.parent is None or meta.parent.tag != "noscript":
+        return True
+    target, script = refresh_target(content), tree.css_first("script:not([src])")
+    code = script.text() if script else ""
+    return "location" in code and (f'"{target}"' in code or f"'{target}'" in code)

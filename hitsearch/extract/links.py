@@ -1,0 +1,82 @@
+"""Read the links of an HTML tree."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from urllib.parse import quote
+
+from selectolax.lexbor import LexborNode
+
+from hitsearch import urls
+from hitsearch.extract.sections import line
+from hitsearch.pages import MAX_ANCHOR_CHARACTERS, Link
+
+_LINKS = "a[href], area[href], frame[src], iframe[src]"
+_NO_VOTE = frozenset({"nofollow", "sponsored", "ugc"})
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_cached_resolve = lru_cache(maxsize=1 << 12)(urls.resolve)
+
+
+@dataclass(frozen=True)
+class Base:
+    """What a page's references are relative to."""
+
+    url: str
+    #: A browser sends a link's query in the encoding of its page.
+    encoding: str = "utf-8"
+
+    def resolve(self, reference: str) -> str | None:
+        reference, base = reference.partition("#")[0], self.url
+        if not reference:
+            return base
+        if not reference.isascii() and not self.encoding.startswith("utf"):
+            path, mark, query = reference.partition("?")
+            reference = path + mark + _NOT_ASCII.sub(self._escaped, query)
+        # Pages of one folder resolve a plain path alike, so they can share the cached answer.
+        if reference[0].isalnum() and ":" not in reference[:6]:
+            base = base.partition("?")[0].rpartition("/")[0] + "/"
+        return _cached_resolve(reference, base)
+
+    def _escaped(self, character: re.Match[str]) -> str:
+        return quote(character[0], "", self.encoding, "xmlcharrefreplace")
+
+
+def link_ids(nodes: list[LexborNode]) -> set[int]:
+    return {link.mem_id for node in nodes for link in node.css(_LINKS)}
+
+
+def read_links(
+    body: LexborNode, url: str, base: Base, content: set[int] | None, navigation: set[int]
+) -> list[Link]:
+    """Return the distinct links to other pages.
+
+    `content` and `navigation` hold `link_ids`. A link is content if it is in the first, or that
+    is None, and not in the second.
+    """
+    found: dict[tuple[str, str, bool, bool], None] = {}
+    for node in body.css(_LINKS):
+        attributes = node.attributes
+        target = base.resolve(attributes.get("href") or attributes.get("src") or "")
+        if target is None or target == url:
+            continue
+        rel = attributes.get("rel")
+        nofollow = bool(rel and _NO_VOTE.intersection(rel.lower().replace(",", " ").split()))
+        if node.tag == "iframe":
+            found[target, "", nofollow, True] = None
+            continue
+        identity = node.mem_id
+        is_navigation = identity in navigation or not (content is None or identity in content)
+        found[target, _anchor(node), nofollow, is_navigation] = None
+    return [
+        Link(target, anchor, nofollow=nofollow, navigation=is_navigation)
+        for target, anchor, nofollow, is_navigation in found
+    ]
+
+
+def _anchor(link: LexborNode) -> str:
+    anchor = line(link)
+    if not anchor:
+        described = link.css_first("[alt]")
+        words = described.attributes["alt"] if described else link.attributes.get("aria-label")
+        anchor = " ".join((words or "").split())
+    return anchor[:MAX_ANCHOR_CHARACTERS]

@@ -1,0 +1,113 @@
+"""Read a PDF's text, title and links. Each of its pages is a section."""
+
+import ctypes
+import re
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Any
+
+from hitsearch import urls
+from hitsearch.extract.refusals import MAX_PDF_PAGES, MAX_PDF_SECONDS, MAX_URL_CHARACTERS, Refusal
+from hitsearch.pages import MAX_ANCHOR_CHARACTERS, MAX_HEADING_CHARACTERS, Link, Page, Section
+from hitsearch.workers import WorkerLostError, isolated
+
+# What word processors leave in the title of a document that was given none.
+_NO_TITLE = re.compile(r"untitled.*|microsoft \w+ - .*|.*\.(docx?|dvi|indd|odt|pdf|ps|tex)", re.I)
+# PDFium gives the first two for a hyphen that breaks a word across lines.
+_UNPRINTED = re.compile("[\x02\ufffe](?:\r\n)?|[\x00-\x08\x0e-\x1f\ud800-\udfff]")
+_SENTENCE_END = tuple(".!?:。")
+_MIN_WRAPPED_CHARACTERS = 40
+
+
+def is_pdf(head: bytes | bytearray) -> bool:
+    return head[:1024].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"%PDF-")
+
+
+def read_pdf(body: bytes, url: str) -> Page | Refusal:
+    # PDFium is not thread-safe, and a small file can keep it busy for hours.
+    try:
+        return isolated(_read, (body, url), MAX_PDF_SECONDS)
+    except WorkerLostError:
+        return Refusal.COSTLY_PDF
+
+
+def _read(body: bytes, url: str) -> Page | Refusal:
+    import pypdfium2 as pdfium  # type: ignore[import-untyped]
+
+    try:
+        with closing(pdfium.PdfDocument(body)) as document:
+            return Refusal.LONG_PDF if len(document) > MAX_PDF_PAGES else _page(document, url)
+    except pdfium.PdfiumError as error:
+        locked = (pdfium.raw.FPDF_ERR_PASSWORD, pdfium.raw.FPDF_ERR_SECURITY)
+        return Refusal.ENCRYPTED_PDF if error.err_code in locked else Refusal.DAMAGED_PDF
+    except UnicodeError:
+        return Refusal.DAMAGED_PDF
+    except MemoryError:
+        return Refusal.COSTLY_PDF
+
+
+def _page(document: Any, url: str) -> Page | Refusal:
+    bookmarks = [
+        (target.get_index() if (target := mark.get_dest()) else None, heading)
+        for mark in document.get_toc()
+        if (heading := _line(mark.get_title())[:MAX_HEADING_CHARACTERS])
+    ]
+    first_bookmarks = dict(reversed(bookmarks))
+    texts: list[str] = []
+    sections, links, offset = [], list[Link](), 0
+    for index in range(len(document)):
+        with closing(document[index]) as sheet, closing(sheet.get_textpage()) as characters:
+            links += _links(document, sheet, characters, url)
+            text = _paragraphs(characters.get_text_range())
+        if text:
+            heading = first_bookmarks.get(index, f"Page {index + 1}")
+            sections.append(Section(offset, heading, f"page={index + 1}"))
+            texts.append(text)
+            offset += len(text) + 1
+    if not texts:
+        return Refusal.SCANNED_PDF
+    title = _line(document.get_metadata_value("Title"))
+    if not title or _NO_TITLE.fullmatch(title):
+        title = texts[0].partition("\n")[0]
+    return Page(
+        url,
+        title[:MAX_HEADING_CHARACTERS],
+        "\n".join(texts),
+        list(dict.fromkeys(links)),
+        headings=[heading for _, heading in bookmarks],
+        sections=sections,
+        description=_line(document.get_metadata_value("Subject")),
+    )
+
+
+def _line(text: str) -> str:
+    return " ".join(_UNPRINTED.sub("", text).split())
+
+
+def _paragraphs(text: str) -> str:
+    """Join the lines that were broken only to fit the page, so that phrases match across them."""
+    pieces: list[str] = []
+    for line in filter(None, map(_line, _UNPRINTED.sub("", text).splitlines())):
+        is_wrapped = len(line) >= _MIN_WRAPPED_CHARACTERS and not line.endswith(_SENTENCE_END)
+        starts_in_sentence = bool(pieces) and line[0].islower()
+        if starts_in_sentence:
+            pieces[-1] = " "
+        pieces += [line, " " if is_wrapped else "\n"]
+    return "".join(pieces[:-1])
+
+
+def _links(document: Any, sheet: Any, characters: Any, url: str) -> Iterator[Link]:
+    from pypdfium2 import raw
+
+    position, link, box = ctypes.c_int(0), raw.FPDF_LINK(), raw.FS_RECTF()
+    buffer = ctypes.create_string_buffer(MAX_URL_CHARACTERS)
+    while raw.FPDFLink_Enumerate(sheet, position, ctypes.byref(link)):
+        action = raw.FPDFLink_GetAction(link)
+        size = raw.FPDFAction_GetURIPath(document, action, buffer, len(buffer)) if action else 0
+        if not 0 < size <= len(buffer):
+            continue
+        if target := urls.resolve(buffer.value.decode(errors="replace"), url):
+            raw.FPDFLink_GetAnnotRect(link, box)
+            bottom, top = sorted((box.bottom, box.top))
+            anchor = _line(characters.get_text_bounded(box.left, bottom, box.right, top))
+            yield Link(target, anchor[:MAX_ANCHOR_CHARACTERS])

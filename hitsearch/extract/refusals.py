@@ -1,0 +1,33 @@
+"""Why a body gives no page, and the limits on the work that one page may cost."""
+
+from enum import Enum
+
+MAX_TAGS = 1_000_000
+MAX_TANGLED_TAGS = 200_000
+MAX_ATTRIBUTES = 1000
+MAX_URL_CHARACTERS = 8000
+MAX_PDF_PAGES = 5000
+MAX_PDF_SECONDS = 60
+
+
+class Refusal(Enum):
+    """Each value is the reason in words, for people."""
+
+    OTHER_TYPE = "not HTML or PDF"
+    EMPTY = "empty"
+    BINARY = "binary data, not HTML"
+    BAD_REDIRECT = "a redirect to no http or https URL"
+    BAD_COMPRESSION = "damaged compressed body"
+    NOINDEX = "marked noindex"
+    EXCLUDED = "marked noindex for hitsearch"
+    DRAFT = "marked as a draft"
+    BAD_MARKUP = "markup that cannot be parsed"
+    TOO_MANY_TAGS = f"more than {MAX_TAGS:,} tags"
+    TOO_TANGLED = f"badly nested, with more than {MAX_TANGLED_TAGS:,} tags"
+    TOO_MANY_ATTRIBUTES = f"a tag with more than {MAX_ATTRIBUTES:,} attributes"
+    LONG_URL = f"URL longer than {MAX_URL_CHARACTERS:,} characters"
+    SCANNED_PDF = "a scanned PDF, with no text"
+    ENCRYPTED_PDF = "an encrypted PDF"
+    DAMAGED_PDF = "a damaged PDF"
+    LONG_PDF = f"a PDF of more than {MAX_PDF_PAGES:,} pages"
+    COSTLY_PDF = f"a PDF that crashed its reader, or took more than {MAX_PDF_SECONDS} seconds"

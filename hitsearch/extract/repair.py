@@ -1,0 +1,97 @@
+"""Rewrite, with Beautiful Soup, the markup that an HTML5 parser must not be given.
+
+One kind is XHTML, whose `<script/>` would swallow the page. The other is tag soup: the parser walks
+its stack of open elements for every tag, and copies each unclosed `<font>` into every paragraph.
+"""
+
+import re
+import warnings
+from typing import Any
+
+from hitsearch.extract.refusals import MAX_ATTRIBUTES, MAX_TAGS, MAX_TANGLED_TAGS, Refusal
+
+MAX_DEPTH = 200
+
+# Fewer tags than this cost little however they are arranged.
+_FEW_TAGS = 1000
+_MAX_COPIES = 100_000
+_TAG_NAME = re.compile(rb"<(/?[a-zA-Z][^\s/<>]*+)")
+_LONG_TAG = re.compile(rb"<[a-zA-Z][^<>]{%d,}+" % (2 * MAX_ATTRIBUTES))
+_QUOTED = re.compile(rb"""=\s*+(?:"[^"]*+"?|'[^']*+'?)""")
+_SWALLOWS = re.compile(
+    rb"<(?:script|style|title|textarea|iframe|noscript|object|select|template)\b[^<>]*+(?<=/)>"
+)
+_CDATA_TEXT = re.compile(rb"<(?!script|style)\w[^<>]*+>[^<]*+<!\[CDATA\[")
+# Void elements, and those that the next of their kind closes.
+_NEVER_NESTED = frozenset(
+    b"area base br col embed frame hr img input link meta param source track wbr"
+    b" p tr td th tbody thead tfoot colgroup option path".split()
+)
+_FORMATTING = frozenset(b"b big code em font i nobr s small strike strong tt u".split())
+# Python's parser takes quadratic time over comments and tags that never end.
+_UNENDING = re.compile(
+    r"(<script\b[^<>]*+(?<!/)>.*?(?:</script|\Z))|<!--.*?(?:-->|\Z)|<!\[CDATA\[(.*?)(?:\]\]>|\Z)"
+    r"|<!\[|(<)(?![^<>]*+>)",
+    re.DOTALL | re.IGNORECASE,
+)
+
+
+def repaired(html: bytes) -> bytes | Refusal:
+    """Return UTF-8 markup that parses in linear time, as its author meant. Most needs no change."""
+    tags = html.count(b"<")
+    if tags > MAX_TAGS:
+        return Refusal.TOO_MANY_TAGS
+    if any(len(_QUOTED.sub(b"", tag).split()) > MAX_ATTRIBUTES for tag in _LONG_TAG.findall(html)):
+        return Refusal.TOO_MANY_ATTRIBUTES
+    if tags > _FEW_TAGS and _is_tangled(html):
+        return _rewritten(html, _FORMATTING) if tags <= MAX_TANGLED_TAGS else Refusal.TOO_TANGLED
+    if _SWALLOWS.search(html) or (b"<![CDATA[" in html and _CDATA_TEXT.search(html)):
+        return _rewritten(html, frozenset())
+    return html
+
+
+def _is_tangled(html: bytes) -> bool:
+    """Tell whether tags may nest too deep. Only an end tag in its right place counts as one."""
+    stack = [b""]
+    formatting = copies = 0
+    for name in _TAG_NAME.findall(html.lower()):
+        if name[0] == 47:  # A slash.
+            if name[1:] == stack[-1]:
+                formatting -= stack.pop() in _FORMATTING
+            continue
+        copies += formatting
+        if name not in _NEVER_NESTED:
+            formatting += name in _FORMATTING
+            stack.append(name)
+            if len(stack) > MAX_DEPTH:
+                return True
+    return copies > _MAX_COPIES
+
+
+def _rewritten(html: bytes, unwanted: frozenset[bytes]) -> bytes | Refusal:
+    """Close every element, keep within the greatest depth, and leave out the unwanted tags."""
+    from bs4 import BeautifulSoup, ParserRejectedMarkup, Tag
+
+    class ShallowSoup(BeautifulSoup):
+        def handle_starttag(self, name: str, *args: Any, **options: Any) -> Tag | None:
+            is_repeat = name in ("html", "body") and self.open_tag_counter[name]
+            if is_repeat or name.encode() in unwanted:
+                return None
+            if len(self.tagStack) >= MAX_DEPTH:
+                self.endData()
+                # Closing many at once leaves room for what follows to keep its structure.
+                while len(self.tagStack) > MAX_DEPTH // 2:
+                    self.popTag()
+            return super().handle_starttag(name, *args, **options)
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            soup = ShallowSoup(_UNENDING.sub(_ended, html.decode()), "html.parser")
+    except (ParserRejectedMarkup, ValueError):
+        return Refusal.BAD_MARKUP
+    return soup.encode()
+
+
+def _ended(match: re.Match[str]) -> str:
+    script, cdata, bracket = match.groups()
+    return script or (cdata or bracket or "").replace("&", "&amp;").replace("<", "&lt;")
