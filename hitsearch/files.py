@@ -32,6 +32,11 @@ _BYTE_ORDER_MARKS = (
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
+def absolute(path: Path) -> Path:
+    """Symbolic links stay as given, so that a `current` link keeps naming one source."""
+    return Path(os.path.abspath(path))  # noqa: PTH100
+
+
 @contextmanager
 def open_bytes(path: StrPath) -> Iterator[io.BufferedReader]:
     """Open a file, or standard input for `-`, undoing gzip, bzip2 or xz compression."""
@@ -43,7 +48,7 @@ def open_bytes(path: StrPath) -> Iterator[io.BufferedReader]:
             raise InputError(f"cannot read {path}: {error.strerror}") from error
         if not hasattr(stream, "peek"):
             stream = io.BufferedReader(stream)
-        unpacked = _unpacked(stream)
+        unpacked = decompressed(stream)
         if unpacked is None:
             yield stream
             return
@@ -53,7 +58,8 @@ def open_bytes(path: StrPath) -> Iterator[io.BufferedReader]:
             raise InputError(f"{path}: the compressed file is cut short or damaged") from error
 
 
-def _unpacked(stream: io.BufferedReader) -> Any:
+def decompressed(stream: Any) -> Any:
+    """Return a stream that undoes this one's compression, or None if it has none."""
     head = stream.peek(10)
     if head.startswith(b"\x1f\x8b"):
         return gzip.GzipFile(fileobj=stream)

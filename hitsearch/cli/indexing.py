@@ -13,6 +13,7 @@ from hitsearch.cli.output import counted, note, print_csv, print_json, print_tab
 from hitsearch.cli.stores import db_option, open_store, open_store_or_demo, shown_progress
 from hitsearch.errors import InputError
 from hitsearch.index.engine import ENGINES
+from hitsearch.ingest.options import MARKDOWN_URLS, MarkdownUrls
 
 if TYPE_CHECKING:
     from hitsearch.ingest.load import Changes
@@ -49,20 +50,46 @@ def summarise(changes: Changes, stats: Stats) -> None:
 @click.option(
     "--base-url", metavar="URL", help="Where the folder is served.  [default: file: URLs]"
 )
+@click.option(
+    "--include",
+    multiple=True,
+    metavar="PATTERN",
+    help="Index only URLs that contain this; * is any text, $ the end. Repeatable.",
+)
+@click.option("--exclude", multiple=True, metavar="PATTERN", help="Skip such URLs. Repeatable.")
+@click.option(
+    "--markdown-urls",
+    type=click.Choice(MARKDOWN_URLS, case_sensitive=False),
+    default="html",
+    show_default=True,
+    help="Where a/b.md is served under --base-url: at a/b.html, a/b/, a/b or a/b.md.",
+)
+@click.option(
+    "--synonyms",
+    type=click.Path(dir_okay=False),
+    metavar="FILE",
+    help="Words that mean the same, which the store remembers.",
+)
+@click.option("--rebuild", is_flag=True, help="Build the text index afresh from the stored pages.")
 @page_options
 def index(
     paths: tuple[str, ...],
     base_url: str | None,
+    include: tuple[str, ...],
+    exclude: tuple[str, ...],
+    markdown_urls: MarkdownUrls,
+    synonyms: str | None,
+    rebuild: bool,
     content: str | None,
     ignore: str | None,
     engine: str | None,
     db: Path | None,
 ) -> None:
-    """Index HTML files and folders, JSON Lines pages or WARC archives.
+    """Index folders, HTML, Markdown and PDF files, JSON Lines pages or web archives.
 
     Running it again adds, updates and removes only what has changed in those sources.
     """
-    if not paths and not engine:
+    if not (paths or engine or synonyms or rebuild):
         raise click.UsageError("name a folder or file to index")
     with shown_progress() as progress, open_store(db, create=bool(paths)) as store:
         changes = store.index(
@@ -70,7 +97,12 @@ def index(
             base_url=base_url,
             content=content,
             ignore=ignore,
+            include=include,
+            exclude=exclude,
+            markdown_urls=markdown_urls,
             engine=engine,
+            synonyms=synonyms,
+            rebuild=rebuild,
             progress=progress,
         )
         stats = store.stats()

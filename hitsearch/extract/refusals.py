@@ -15,7 +15,7 @@ class Refusal(Enum):
 
     OTHER_TYPE = "not HTML or PDF"
     EMPTY = "empty"
-    BINARY = "binary data, not HTML"
+    BINARY = "binary data, not text"
     BAD_REDIRECT = "a redirect to no http or https URL"
     BAD_COMPRESSION = "damaged compressed body"
     NOINDEX = "marked noindex"

@@ -1,9 +1,11 @@
-"""Read the records of a WARC file as captures of pages, as far as the file can be read."""
+"""Read the records of a WARC or WACZ file as captures of pages, as far as the file can be read."""
 
 import gzip
 import io
 import logging
 import lzma
+import re
+import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -18,9 +20,12 @@ from warcio.exceptions import ArchiveLoadFailed
 from warcio.statusandheaders import StatusAndHeadersParser
 
 from hitsearch import urls
+from hitsearch.errors import InputError
 from hitsearch.extract import responses
-from hitsearch.extract.responses import MAX_PAGE_BYTES, NOT_HTML
-from hitsearch.files import open_bytes
+from hitsearch.extract.declarations import PAGE_HEADERS
+from hitsearch.extract.refusals import MAX_URL_CHARACTERS, Refusal
+from hitsearch.extract.responses import MAX_PAGE_BYTES
+from hitsearch.files import decompressed, open_bytes
 from hitsearch.ingest.records import Skipped
 
 # Without a handler, warcio's remarks would put an archive's raw text on the terminal.
@@ -28,6 +33,7 @@ logging.getLogger("warcio").addHandler(logging.NullHandler())
 
 _HTTP = StatusAndHeadersParser([], verify=False)
 _CHUNK_BYTES = 1 << 16
+_PACKED_WARC = re.compile(r"archives?/.+\.warc(\.gz)?")
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,9 +46,10 @@ class Capture:
     target: str | None = None
     #: The ways in which a revisit names the capture that it repeats.
     identities: tuple[str, ...] = ()
-    content_type: str = ""
-    directives: frozenset[str] = frozenset()
+    headers: tuple[tuple[str, str], ...] = ()
     whole: bool = True
+    #: The file that holds it, as the store names a source.
+    source: str = ""
 
     @property
     def url(self) -> str:
@@ -64,37 +71,52 @@ class Captures:
         self.whole = 0
 
     def __iter__(self) -> Iterator[tuple[Capture, bytes] | Skipped]:
-        with open_bytes(self._path) as stream:
-            source = _UntilDamage(stream)
-            records = _Records(source, no_record_parse=True)
-            try:
-                for record in records:
-                    item = _read_record(record)
-                    if not _read_to_end(record):
-                        self.damaged = True
-                        if isinstance(item, tuple) and item[1]:
-                            yield replace(item[0], whole=False), item[1]
-                        break
-                    self.whole += 1
-                    if item is not None:
-                        yield item
-            except ArchiveLoadFailed:
-                self.damaged = True
-            self.damaged |= source.damaged or records.err_count > 0
+        if self._path.suffix.lower() != ".wacz":
+            with open_bytes(self._path) as stream:
+                # A buffer above the decompressor would drop the good bytes of a failed fill.
+                yield from self._read(stream.raw if hasattr(stream.raw, "read1") else stream)
+            return
+        try:
+            with zipfile.ZipFile(self._path) as package:
+                for name in sorted(filter(_PACKED_WARC.fullmatch, package.namelist())):
+                    with package.open(name) as member:
+                        yield from self._read(decompressed(member) or member)
+        except OSError as error:
+            raise InputError(f"cannot read {self._path}: {error.strerror}") from error
+        # The last two mean an unknown kind of compression, and a password.
+        except (zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError) as error:
+            raise InputError(f"{self._path} is not a whole WACZ file ({error})") from error
+
+    def _read(self, stream: Any) -> Iterator[tuple[Capture, bytes] | Skipped]:
+        source = _UntilDamage(stream)
+        records = _Records(source, no_record_parse=True)
+        try:
+            for record in records:
+                item = _read_record(record)
+                if not _read_to_end(record):
+                    self.damaged = True
+                    if isinstance(item, tuple) and item[1]:
+                        yield replace(item[0], whole=False), item[1]
+                    break
+                self.whole += 1
+                if item is not None:
+                    yield item
+        except ArchiveLoadFailed:
+            self.damaged = True
+        self.damaged |= source.damaged or records.err_count > 0
 
 
 class _UntilDamage:
     """Ends a compressed stream where it breaks, giving every byte before that."""
 
-    def __init__(self, stream: io.BufferedReader) -> None:
-        # A buffer above the decompressor would drop the good bytes of its last, failed fill.
-        self._read = getattr(stream.raw, "read1", stream.read)
+    def __init__(self, stream: Any) -> None:
+        self._read = stream.read1
         self.damaged = False
 
     def read(self, size: int = _CHUNK_BYTES) -> bytes:
         try:
             return b"" if self.damaged else self._read(size)
-        except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile):
+        except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile):
             self.damaged = True
             return b""
 
@@ -113,6 +135,8 @@ def _read_record(record: Any) -> tuple[Capture, bytes] | Skipped | None:
     address = responses.web_url(header("WARC-Target-URI") or "")
     if address is None or record.rec_type not in ("response", "revisit", "resource"):
         return None
+    if len(address) > MAX_URL_CHARACTERS:
+        return Skipped(Refusal.LONG_URL.value, address[:200])
     capture = Capture(
         "page", address, _date(header("WARC-Date")), whole=not header("WARC-Truncated")
     )
@@ -120,26 +144,27 @@ def _read_record(record: Any) -> tuple[Capture, bytes] | Skipped | None:
     if status in responses.REDIRECTS:
         target = responses.web_url(headers.get("Location", ""), address)
         if target is None:
-            return Skipped(responses.BAD_REDIRECT, address)
+            return Skipped(Refusal.BAD_REDIRECT.value, address)
         return replace(capture, kind="redirect", target=urls.page_url(target)), b""
     if status not in (200, 203, 304):
         return Skipped(f"HTTP {status}" if status else "not an HTTP response", address)
     content_type = headers.get("Content-Type", "")
-    if not responses.is_html(content_type):
-        return Skipped(NOT_HTML, address)
+    if not responses.is_readable(content_type):
+        return Skipped(Refusal.OTHER_TYPE.value, address)
     if record.rec_type == "revisit" or status == 304:
         original = responses.web_url((header("WARC-Refers-To-Target-URI") or "").strip("<>"))
         names = _present(header("WARC-Refers-To"), header("WARC-Payload-Digest"))
         target = original and urls.page_url(original)
         return replace(capture, kind="revisit", target=target, identities=names), b""
     body = _payload(record.raw_stream, headers)
-    if isinstance(body, str) or not body.strip() or not responses.is_html(content_type, body):
-        return Skipped(body if isinstance(body, str) else responses.NO_HTML, address)
+    if isinstance(body, str):
+        return Skipped(body, address)
+    if not body.strip() or not responses.is_readable(content_type, body):
+        return Skipped((Refusal.OTHER_TYPE if body.strip() else Refusal.EMPTY).value, address)
     return replace(
         capture,
         identities=_present(header("WARC-Record-ID"), header("WARC-Payload-Digest")),
-        content_type=content_type,
-        directives=responses.header_directives(headers.getlist("X-Robots-Tag")),
+        headers=tuple(header for header in headers.items() if header[0].lower() in PAGE_HEADERS),
     ), body
 
 
@@ -178,7 +203,7 @@ def _payload(stream: Any, headers: urllib3.HTTPHeaderDict) -> bytes | str:
         body = ChunkedDataReader(io.BytesIO(body)).read()
     coding = headers.get("Content-Encoding", "").lower()
     # Some archivers store the body decoded and leave the header as it was.
-    if not coding or body.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+    if not coding or body.lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"<", b"%PDF-")):
         return body
     if coding in ("br", "zstd") and coding not in urllib3.HTTPResponse.CONTENT_DECODERS:
         return f"compressed with {coding}; see `pip install 'urllib3[brotli,zstd]'`"
@@ -189,5 +214,5 @@ def _payload(stream: Any, headers: urllib3.HTTPHeaderDict) -> bytes | str:
     try:
         body = decoder.read(MAX_PAGE_BYTES + 1)
     except urllib3.exceptions.DecodeError:
-        return responses.BAD_COMPRESSION
+        return Refusal.BAD_COMPRESSION.value
     return too_large if len(body) > MAX_PAGE_BYTES else body

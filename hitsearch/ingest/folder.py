@@ -1,105 +1,198 @@
-"""Pages from HTML files on disk."""
+"""Pages from HTML, Markdown and PDF files on disk."""
 
 import os
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from urllib.parse import quote
 
 from hitsearch import urls
-from hitsearch.extract import responses
-from hitsearch.extract.html import Selectors, fingerprint
+from hitsearch.extract import markdown, responses
+from hitsearch.extract.encoding import text_encoding
+from hitsearch.extract.html import Extracted, Selectors, fingerprint
 from hitsearch.extract.refusals import Refusal
+from hitsearch.files import is_binary
+from hitsearch.ingest.patterns import UrlFilter
 from hitsearch.ingest.records import Alias, Found, Record, Skipped, Unchanged, with_page_urls
+from hitsearch.ingest.site import Site, built_pages, file_source, is_html, is_markdown, is_pdf
+from hitsearch.ingest.wiki import Wiki
 from hitsearch.workers import in_processes
 
 MAX_FILE_BYTES = 32 << 20
-# The punctuation that a browser leaves as it is in a link's path.
-_UNESCAPED = "/!$&'()*+,;=:@[]"
-_ESCAPABLE = re.compile(f"[{re.escape(_UNESCAPED[1:])}]")
+MAX_MARKDOWN_BYTES = 2 << 20
+MAX_PDF_BYTES = 256 << 20
+
+_ARCHIVE_NAME = re.compile(r".+\.(wacz|warc(\.gz|\.bz2|\.xz)?(\.open)?)", re.IGNORECASE)
+_PAGEFIND_BODY = re.compile(rb"<\w[^<>]*?\sdata-pagefind-body\b")
 
 
-def html_source(path: Path) -> str:
-    return f"html:{path.as_uri()}"
+@dataclass
+class Listing:
+    """What a folder holds, in a fixed order."""
+
+    pages: list[Path] = field(default_factory=list)
+    archives: list[Path] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
 
 
-def file_url(path: Path, root: Path, base_url: str | None, *, safe: str = _UNESCAPED) -> str:
-    """Return the URL of a file under `root`, which is served at `base_url` if there is one."""
-    if base_url is None:
-        name = "file:///" + quote(os.fsencode(path.as_posix().lstrip("/")), safe)
-    else:
-        name = base_url + quote(os.fsencode(path.relative_to(root).as_posix()), safe)
-    return urls.normalize(name)
+@dataclass(frozen=True)
+class _File:
+    """A file, and all else on which its page depends."""
+
+    path: str
+    url: str
+    noindex: bool
+    #: For Markdown: the URL of the file itself, and those of its wiki links.
+    file_url: str = ""
+    wiki: Mapping[str, str] = field(default_factory=dict)
 
 
-def list_files(root: Path) -> tuple[list[Path], list[Skipped]]:
-    """Return the HTML files under a folder in a fixed order, and what was passed over."""
-    files: list[Path] = []
-    skipped: list[Skipped] = []
+def is_archive(path: Path) -> bool:
+    return _ARCHIVE_NAME.fullmatch(path.name) is not None
+
+
+def list_files(root: Path) -> Listing:
+    listing = Listing()
 
     def unreadable(error: OSError) -> None:
-        skipped.append(Skipped(f"cannot be read ({error.strerror})", error.filename, failed=True))
+        listing.skipped.append(Skipped.unreadable(error, error.filename))
 
     for folder, subfolders, names in os.walk(root, onerror=unreadable):
         for name in sorted(subfolders):
             if name.startswith(".") or Path(folder, name).is_symlink():
                 subfolders.remove(name)
-                skipped.append(Skipped("hidden or linked folder", str(Path(folder, name))))
+                listing.skipped.append(Skipped("hidden or linked folder", str(Path(folder, name))))
         subfolders.sort()
         for name in sorted(names):
             path = Path(folder, name)
-            if name.lower().endswith(urls.HTML_SUFFIXES) and name[0] != "." and path.is_file():
-                files.append(path)
+            is_page = is_html(path) or is_markdown(path) or is_pdf(path)
+            if (is_page or is_archive(path)) and name[0] != "." and os.path.isfile(path):  # noqa: PTH113
+                (listing.pages if is_page else listing.archives).append(path)
             else:
-                skipped.append(Skipped("not an HTML file", str(path)))
-    return files, skipped
+                listing.skipped.append(Skipped("not an HTML, Markdown or PDF file", str(path)))
+    # A site may offer an archive of some other site for download.
+    if any(map(is_html, listing.pages)):
+        reason = "an archive among HTML files; name it to index it"
+        listing.skipped += [Skipped(reason, str(path)) for path in listing.archives]
+        listing.archives.clear()
+    return listing
 
 
 def read_files(
-    root: Path,
-    files: list[Path],
-    base_url: str | None,
+    site: Site,
+    paths: list[Path],
+    everything: list[Path],
     selectors: Selectors,
+    wanted: UrlFilter,
     held: Mapping[str, tuple[str, str]],
 ) -> Iterator[Record]:
-    """Read files under `root`. `held` gives the source and fingerprint of each stored URL."""
-    names = [file_url(path, root, base_url) for path in files]
-    calls = [
-        (str(path), url, selectors, held.get(url)) for path, url in zip(files, names, strict=True)
-    ]
-    records = in_processes(_read_file, calls, len(calls))
-    for path, url, record in zip(files, names, records, strict=True):
+    """Read some of the pages of a site, which has `everything`.
+
+    `held` gives the source and fingerprint of each stored URL.
+    """
+    present, wiki_urls = set(everything), _wiki_urls(site, everything)
+    # Pagefind leaves out the pages without its marker, once any page has it.
+    marked = {path for path in everything if is_html(path) and _has_pagefind_body(path)}
+    files: dict[Path, _File] = {}
+    for path in paths:
+        url = site.page_url(path)
+        file_url = site.file_url(path) if is_markdown(path) else ""
+        built = next(filter(present.__contains__, built_pages(path)), None) if file_url else None
+        if objection := wanted.objection(url, file_url or url):
+            yield Skipped(objection, str(path))
+        elif built:
+            yield Alias(file_url, site.file_url(built), file_source(path))
+            yield Skipped("Markdown beside its built page", str(path))
+        else:
+            is_error = "404" in (path.stem, path.stem == "index" and path.parent.name)
+            noindex = is_error or (bool(marked) and is_html(path) and path not in marked)
+            files[path] = _File(str(path), url, noindex, file_url, wiki_urls.get(path, {}))
+
+    calls = [(file, selectors, held.get(file.url)) for file in files.values()]
+    other_names: list[Alias] = []
+    for path, record in zip(files, in_processes(_read_file, calls, len(calls)), strict=True):
         yield record
         if isinstance(record, Alias):
             yield Skipped("a redirect, kept as an alias", str(path))
         if not isinstance(record, Skipped):
-            yield from _other_names(path, root, base_url, url)
+            url = files[path].url
+            other_names += (Alias(to, url, file_source(path)) for to in site.other_urls(path, url))
+    # They come last, so that a page keeps a URL that is also another's second name.
+    yield from other_names
 
 
-def _read_file(name: str, url: str, selectors: Selectors, held: tuple[str, str] | None) -> Record:
-    path = Path(name)
+def _read_file(file: _File, selectors: Selectors, held: tuple[str, str] | None) -> Record:
+    path = Path(file.path)
     try:
-        if path.stat().st_size > MAX_FILE_BYTES:
-            return Skipped(f"larger than {MAX_FILE_BYTES >> 20} MB", str(path))
-        body = path.read_bytes()
+        body = _content(path)
     except OSError as error:
-        return Skipped(f"cannot be read ({error.strerror})", str(path), failed=True)
-    source, stamp = html_source(path), fingerprint(body, selectors)
+        return Skipped.unreadable(error, file.path)
+    if body is None:
+        return Skipped(responses.too_large(_size_limit(path)), file.path)
+    context = repr((file.noindex, file.wiki)).encode()
+    source, stamp = file_source(path), fingerprint(context + body, selectors)
     if held == (source, stamp):
-        return Unchanged(url, source)
-    extracted = responses.read(body, [("Content-Type", "text/html")], url, selectors)
+        return Unchanged(file.url, source)
+    extracted = _extract(path, file, body, selectors)
     if isinstance(extracted, Refusal):
-        return Skipped(extracted.value, str(path))
+        return Skipped(extracted.value, file.path)
     if extracted.redirect:
-        return Alias(url, urls.page_url(extracted.redirect), source)
-    page = replace(extracted.page, noindex=True) if path.stem == "404" else extracted.page
+        return Alias(file.url, urls.page_url(extracted.redirect), source)
+    if extracted.excluded:
+        return Skipped(Refusal.EXCLUDED.value, file.path)
+    page = replace(extracted.page, noindex=True) if file.noindex else extracted.page
     return Found(with_page_urls(page), source, stamp, extracted.unmatched)
 
 
-def _other_names(path: Path, root: Path, base_url: str | None, url: str) -> Iterator[Alias]:
-    """Yield the other URLs at which any web server would serve this file."""
-    if _ESCAPABLE.search(url[8:]) and (escaped := file_url(path, root, base_url, safe="/")) != url:
-        yield Alias(escaped, url, html_source(path))
-    if path.name == "index.html" and url.count("/") > 3:
-        yield Alias(url.removesuffix("index.html").rstrip("/"), url, html_source(path))
+def _extract(path: Path, file: _File, body: bytes, selectors: Selectors) -> Extracted | Refusal:
+    if not is_markdown(path):
+        content_type = "application/pdf" if is_pdf(path) else "text/html"
+        return responses.read(body, [("Content-Type", content_type)], file.url, selectors)
+    text = _decoded(body)
+    if not text.strip() or is_binary(text):
+        return Refusal.BINARY if text.strip() else Refusal.EMPTY
+    name = os.fsencode(path.stem).decode(errors="replace")
+    return markdown.read_markdown(text, name, file.file_url, file.url, file.wiki, selectors)
+
+
+def _size_limit(path: Path) -> int:
+    if is_markdown(path):
+        return MAX_MARKDOWN_BYTES
+    return MAX_PDF_BYTES if is_pdf(path) else MAX_FILE_BYTES
+
+
+def _content(path: Path) -> bytes | None:
+    """Return a file's bytes, or None if it is too large."""
+    return path.read_bytes() if path.stat().st_size <= _size_limit(path) else None
+
+
+def _preview(path: Path) -> bytes:
+    """Read a file ahead of its turn, at which any trouble is reported."""
+    with suppress(OSError):
+        return _content(path) or b""
+    return b""
+
+
+def _decoded(body: bytes) -> str:
+    return body.decode(text_encoding(body), "replace")
+
+
+def _has_pagefind_body(path: Path) -> bool:
+    body = _preview(path)
+    return b"data-pagefind-body" in body and _PAGEFIND_BODY.search(body) is not None
+
+
+def _wiki_urls(site: Site, paths: list[Path]) -> dict[Path, dict[str, str]]:
+    """Resolve each Markdown file's wiki links, which a change to another file can move."""
+    names: dict[Path, set[str]] = {}
+    aliases: dict[Path, list[str]] = {path: [] for path in paths}
+    for path in filter(is_markdown, paths):
+        text = _decoded(_preview(path))
+        names[path] = markdown.wiki_names(text)
+        if "alias" in text.lower():
+            aliases[path] = markdown.listed(markdown.front_matter(text)[0], "aliases", "alias")
+    if not any(names.values()):
+        return {}
+    wiki = Wiki(site, aliases)
+    return {path: wiki.urls(used, path) for path, used in names.items()}

@@ -21,7 +21,7 @@ def read_jsonl(path: Path, source: str, base_url: str | None) -> Iterator[Record
     bad_links, textless = 0, set[str]()
     for number, text in _json_texts(read_lines(path)):
         try:
-            parsed = json.loads(text.removesuffix(","), strict=False)
+            parsed = json.loads(text.removesuffix(","), strict=False, parse_int=_integer)
             for fields in map(_lowercase_keys, parsed if isinstance(parsed, list) else [parsed]):
                 entries = _list(fields, "links")
                 links = list(filter(None, map(_link, entries)))
@@ -55,6 +55,11 @@ def _json_texts(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
             yield number, "\n".join(parts)
         elif text not in ("", "[", "]") and not text.startswith(("#", "//", "```")):
             yield number, text
+
+
+def _integer(digits: str) -> int | str:
+    # Python refuses to convert thousands of digits.
+    return int(digits) if len(digits) < 100 else digits
 
 
 def _lowercase_keys(value: Any) -> dict[str, Any]:

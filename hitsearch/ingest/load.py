@@ -99,7 +99,7 @@ def load(
             tally.skip(record)
             failed |= record.failed
             continue
-        url = record.page.url if isinstance(record, Found) else record.url
+        url = record.url
         if url in seen:
             if not isinstance(record, Alias):
                 tally.skip(Skipped("same URL as an earlier page", url))

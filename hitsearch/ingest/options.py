@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
+
+from hitsearch.errors import InputError
 
 #: Where `a/b.md` is served: at `a/b.html`, `a/b/`, `a/b` or `a/b.md`.
 MarkdownUrls = Literal["html", "folder", "bare", "file"]
+MARKDOWN_URLS = get_args(MarkdownUrls)
 
 
 @dataclass(frozen=True)
@@ -16,3 +19,8 @@ class IndexOptions:
     include: Sequence[str] = ()
     exclude: Sequence[str] = ()
     markdown_urls: MarkdownUrls = "html"
+
+    def __post_init__(self) -> None:
+        if self.markdown_urls not in MARKDOWN_URLS:
+            choices = ", ".join(MARKDOWN_URLS)
+            raise InputError(f"markdown_urls must be one of {choices}, not {self.markdown_urls!r}")

@@ -1,10 +1,9 @@
 """Work out what each path given to `index` holds, and load it."""
 
-import os
 import re
 import sys
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Literal
@@ -12,43 +11,48 @@ from typing import Literal
 from hitsearch import urls
 from hitsearch.errors import InputError
 from hitsearch.extract.html import Selectors
-from hitsearch.files import StrPath, marked_encoding, open_bytes
+from hitsearch.files import StrPath, absolute, marked_encoding, open_bytes
 from hitsearch.ingest import folder
 from hitsearch.ingest.jsonl import read_jsonl
 from hitsearch.ingest.load import Changes, Tally, load
+from hitsearch.ingest.moves import inherited
 from hitsearch.ingest.options import IndexOptions
-from hitsearch.ingest.records import Alias, Found, Record, Unchanged
+from hitsearch.ingest.patterns import UrlFilter
+from hitsearch.ingest.records import Alias, Found, Record, Unchanged, only_wanted
+from hitsearch.ingest.site import Site, file_source, is_html, is_markdown, is_pdf
 from hitsearch.progress import Progress
 from hitsearch.store.pages import held_by, page_urls, url_id
 from hitsearch.store.writer import Writer
 
-Kind = Literal["folder", "html", "jsonl", "warc"]
+Kind = Literal["folder", "page", "jsonl", "archive"]
+
+_SUFFIX = re.compile(r"\.(html|md)$")
 
 
 def kind_of(path: Path) -> Kind:
     """Tell what a path holds, from its name or else its first bytes."""
     if path.is_dir():
         return "folder"
-    if _is_warc(path):
-        return "warc"
+    if folder.is_archive(path) or _starts_like_warc(path):
+        return "archive"
     if str(path) == "-" or path.is_fifo():
         return "jsonl"
     with open_bytes(path) as stream:
         head = stream.peek(400)[:400]
     start = head.decode(marked_encoding(head) or "latin-1", "replace").lstrip()
-    if path.name.lower().endswith(urls.HTML_SUFFIXES):
-        return "html"
+    if is_html(path) or is_markdown(path) or is_pdf(path):
+        return "page"
     if start.startswith(("{", "[")) or {".jsonl", ".ndjson"} & {s.lower() for s in path.suffixes}:
         return "jsonl"
-    if start.startswith("<") and path.suffix not in (".gz", ".bz2", ".xz"):
-        return "html"
-    raise InputError(f"{path} is not a folder, an HTML file, JSON Lines pages or a WARC archive")
+    if start.startswith(("<", "%PDF-")) and path.suffix not in (".gz", ".bz2", ".xz"):
+        return "page"
+    raise InputError(
+        f"{path} is not a folder, an HTML file, Markdown, a PDF, JSON Lines pages or a web archive"
+    )
 
 
-def _is_warc(path: Path) -> bool:
+def _starts_like_warc(path: Path) -> bool:
     """Look without consuming a pipe, and without failing on an archive that is cut short."""
-    if ".warc" in (suffix.lower() for suffix in path.suffixes[-2:]):
-        return path.suffix.lower() in (".warc", ".gz", ".bz2", ".xz", ".open")
     try:
         if str(path) == "-":
             head = getattr(sys.stdin.buffer, "peek", lambda _: b"")(1024)
@@ -75,77 +79,106 @@ def folder_url(base_url: str) -> str:
 def load_paths(
     writer: Writer, paths: Sequence[StrPath], options: IndexOptions, progress: Progress
 ) -> Changes:
-    selectors, tally = Selectors(options.content, options.ignore), Tally()
     if address := next((path for path in map(str, paths) if re.match("https?:/", path)), None):
         raise InputError(f"{address} is a URL; use `hitsearch crawl` to fetch a site")
-    base_url = None if options.base_url is None else folder_url(options.base_url)
-    for path in paths:
-        _load_path(writer, Path(path), base_url, selectors, tally, progress)
-    tally.note_unmatched()
-    return tally.changes()
+    given = list(map(Path, paths))
+    loader = _Loader(writer, options, progress, given)
+    loaders = {
+        "folder": loader.load_folder,
+        "page": loader.load_page,
+        "jsonl": loader.load_jsonl,
+        "archive": loader.load_archive,
+    }
+    found = 0
+    for path in given:
+        kind = kind_of(path)
+        count = loaders[kind](path)
+        found += count
+        # One part of an archive may hold only images, or its crawler's log.
+        if not count and (kind != "archive" or (not found and path is given[-1])):
+            raise loader.no_pages(path)
+    loader.tally.note_unmatched()
+    return loader.tally.changes()
 
 
-def _load_path(
-    writer: Writer,
-    path: Path,
-    base_url: str | None,
-    selectors: Selectors,
-    tally: Tally,
-    progress: Progress,
-) -> None:
-    kind = kind_of(path)
-    # Symbolic links stay as given, so that a `current` link keeps naming one source.
-    absolute = Path(os.path.abspath(path))  # noqa: PTH100
-    if kind == "warc":
-        from hitsearch.ingest.warc import load_warc
+class _Loader:
+    """One run of `index`. Each `load_` method returns the number of URLs that a path gave."""
 
-        uri = absolute.as_uri() if path.is_file() else None
-        if not load_warc(writer, path, uri, selectors, tally, progress):
-            raise _no_pages(path, tally, held=False)
-        return
-    total = None
-    if kind == "jsonl":
-        # Two pipes are not the same source, so neither may remove the other's pages.
-        is_file = path.is_file()
-        source = f"jsonl:{absolute.as_uri()}" if is_file else "pipe"
-        held = held_by(writer.db, source) if is_file else {}
-        records = read_jsonl(path, source, base_url)
-    elif kind == "folder":
-        held = held_by(writer.db, folder.html_source(absolute).removesuffix("/") + "/")
-        files, skipped = folder.list_files(absolute)
-        found = folder.read_files(absolute, files, base_url, selectors, held)
-        records = chain(skipped, _with_short_names(writer, found))
-        total = len(files)
-    else:
-        held = held_by(writer.db, folder.html_source(absolute))
-        if base_url and base_url.lower().endswith(tuple(f"{s}/" for s in urls.HTML_SUFFIXES)):
+    def __init__(
+        self, writer: Writer, options: IndexOptions, progress: Progress, given: list[Path]
+    ) -> None:
+        self._writer, self._progress, self._given = writer, progress, list(map(absolute, given))
+        self._selectors = Selectors(options.content, options.ignore)
+        self._wanted = UrlFilter(options.include, options.exclude)
+        self._base_url = None if options.base_url is None else folder_url(options.base_url)
+        self._markdown_urls = options.markdown_urls
+        self.tally = Tally()
+
+    def load_folder(self, path: Path) -> int:
+        root = absolute(path)
+        site, listing, held = self._site(root), folder.list_files(root), self._held(root)
+        pages = listing.pages
+        found = folder.read_files(site, pages, pages, self._selectors, self._wanted, held)
+        records = chain(listing.skipped, _with_short_names(self._writer, found))
+        earlier = [*held, *inherited(self._writer.db, site, pages, self._given)]
+        count = self._load(records, earlier, total=len(pages))
+        return count + (self.load_archive(root, listing.archives) if listing.archives else 0)
+
+    def load_page(self, path: Path) -> int:
+        file, base_url = absolute(path), self._base_url
+        if base_url and is_html(Path(base_url)):
             raise InputError(
                 "the base URL is that of the file's folder, so leave out the file's name"
             )
-        root = _known_root(absolute, base_url, held)
-        records = folder.read_files(root, [absolute], base_url, selectors, held)
+        # A file that was indexed with a folder keeps its URL, and its links, when given alone.
+        held = self._held(file)
+        sites = map(self._site, file.parents)
+        site = next((s for s in sites if s.page_url(file) in held), self._site(file.parent))
+        has_neighbours = held and is_markdown(file)
+        everything = folder.list_files(Path(site.root)).pages if has_neighbours else [file]
+        records = folder.read_files(site, [file], everything, self._selectors, self._wanted, held)
+        return self._load(records, held)
 
-    if not load(writer, records, tally, progress, total=total, held=held):
-        raise _no_pages(path, tally, held=bool(held))
+    def load_jsonl(self, path: Path) -> int:
+        # Two pipes are not the same source, so neither may remove the other's pages.
+        is_file = path.is_file()
+        source = f"jsonl:{absolute(path).as_uri()}" if is_file else "pipe"
+        records = only_wanted(read_jsonl(path, source, self._base_url), self._wanted)
+        return self._load(records, held_by(self._writer.db, source) if is_file else {})
 
+    def load_archive(self, path: Path, parts: list[Path] | None = None) -> int:
+        from hitsearch.ingest.warc import read_archive
 
-def _no_pages(path: Path, tally: Tally, *, held: bool) -> InputError:
-    skips = tally.changes().skipped
-    why = f" ({skips[-1].example}: {skips[-1].reason})" if skips else ""
-    advice = "; to drop the pages it used to hold, use `hitsearch remove`" if held else ""
-    return InputError(f"no pages in {path}{why}{advice}")
+        with read_archive(
+            self._writer.db, path, parts or [path], self._selectors, self.tally, self._progress
+        ) as (records, held):
+            return self._load(only_wanted(records, self._wanted), held)
 
+    def no_pages(self, path: Path) -> InputError:
+        skips = self.tally.changes().skipped
+        why = f" ({skips[-1].example}: {skips[-1].reason})" if skips else ""
+        place = absolute(path)
+        held = self._held(place) or held_by(self._writer.db, f"jsonl:{place.as_uri()}")
+        advice = "; to drop the pages it used to hold, use `hitsearch remove`" if held else ""
+        return InputError(f"no pages in {path}{why}{advice}")
 
-def _known_root(file: Path, base_url: str | None, held: Mapping[str, object]) -> Path:
-    """Return the folder that a file was indexed with, so that it keeps its URL when given alone."""
-    known = (root for root in file.parents if folder.file_url(file, root, base_url) in held)
-    return next(known, file.parent)
+    def _load(
+        self, records: Iterable[Record], held: Iterable[str], total: int | None = None
+    ) -> int:
+        return load(self._writer, records, self.tally, self._progress, total=total, held=held)
+
+    def _site(self, root: Path) -> Site:
+        return Site(root, self._base_url, self._markdown_urls)
+
+    def _held(self, path: Path) -> dict[str, tuple[str, str]]:
+        source = file_source(path)
+        return held_by(self._writer.db, f"{source.removesuffix('/')}/" if path.is_dir() else source)
 
 
 def _with_short_names(writer: Writer, records: Iterator[Record]) -> Iterator[Record]:
-    """Follow a folder's records with an alias for each page that is linked to without `.html`.
+    """Follow a folder's records with an alias for each page that is linked to without a suffix.
 
-    Many static hosts serve pages that way.
+    Many static hosts, and wikis, serve pages that way.
     """
     pages = []
     for record in records:
@@ -155,7 +188,7 @@ def _with_short_names(writer: Writer, records: Iterator[Record]) -> Iterator[Rec
         elif isinstance(record, Unchanged):
             pages.append((record.url, record.source))
     for url, source in pages:
-        short = url.removesuffix(".html")
+        short = _SUFFIX.sub("", url)
         linked = url_id(writer.db, short)
         if linked and not page_urls(writer.db, [linked]):
             yield Alias(short, url, source)

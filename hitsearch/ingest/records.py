@@ -1,12 +1,14 @@
 """What a source of pages yields, and the cleaning that every page gets before it is stored."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from hitsearch import urls
 from hitsearch.errors import InputError
+from hitsearch.extract.refusals import MAX_URL_CHARACTERS, Refusal
+from hitsearch.ingest.patterns import UrlFilter
 from hitsearch.pages import Link, Page, Section, language_tag
 
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
@@ -21,6 +23,10 @@ class Found:
     fingerprint: str = ""
     #: The names of the selectors that matched nothing in it.
     unmatched: tuple[str, ...] = ()
+
+    @property
+    def url(self) -> str:
+        return self.page.url
 
 
 @dataclass(frozen=True)
@@ -47,8 +53,20 @@ class Skipped:
     #: The input was broken, so a stored page that seems to be gone may not be.
     failed: bool = False
 
+    @classmethod
+    def unreadable(cls, error: OSError, place: str) -> "Skipped":
+        return cls(f"cannot be read ({error.strerror})", place, failed=True)
+
 
 Record = Found | Alias | Unchanged | Skipped
+
+
+def only_wanted(records: Iterable[Record], wanted: UrlFilter) -> Iterator[Record]:
+    for record in records:
+        if not isinstance(record, Skipped) and (objection := wanted.objection(record.url)):
+            yield Skipped(objection, record.url)
+        else:
+            yield record
 
 
 def clean_page(page: Page) -> Page:
@@ -56,6 +74,8 @@ def clean_page(page: Page) -> Page:
     if not isinstance(page, Page):
         raise InputError(f"expected a hitsearch.Page, not a {type(page).__name__}")
     base = urls.resolve(page.url) or urls.normalize(page.url)
+    if len(base) > MAX_URL_CHARACTERS:
+        raise InputError(Refusal.LONG_URL.value)
     links = [
         Link(target, _line(link.anchor), nofollow=link.nofollow, navigation=link.navigation)
         for link in (Link(link) if isinstance(link, str) else link for link in page.links)
@@ -83,14 +103,14 @@ def clean_page(page: Page) -> Page:
 
 
 def with_page_urls(page: Page) -> Page:
-    """Give a page and its resolved links the store's names, dropping links to itself."""
+    """Give a page and its resolved links the store's names, without links to itself or too long."""
     url = urls.page_url(page.url)
     links = []
     for link in page.links:
         target = urls.page_url(link.url)
         if target != link.url:
             link = Link(target, link.anchor, nofollow=link.nofollow, navigation=link.navigation)
-        if target != url:
+        if target != url and len(target) <= MAX_URL_CHARACTERS:
             links.append(link)
     canonical = page.canonical and urls.page_url(page.canonical)
     translations = dict.fromkeys(map(urls.page_url, page.translations))

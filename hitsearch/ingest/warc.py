@@ -1,4 +1,4 @@
-"""Pages from a WARC archive.
+"""Pages from web archives.
 
 An archive may hold many captures of one URL, in any order. So it is read once, as a stream, with
 its pages set aside in a temporary file, and only then is the best capture of each URL parsed.
@@ -7,25 +7,30 @@ its pages set aside in a temporary file, and only then is the best capture of ea
 import logging
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import count
 from pathlib import Path
 from typing import IO
 
 from hitsearch import urls
+from hitsearch.errors import InputError
 from hitsearch.extract import responses
 from hitsearch.extract.html import Selectors, fingerprint
+from hitsearch.extract.refusals import Refusal
+from hitsearch.files import absolute
 from hitsearch.ingest.captures import Capture, Captures
-from hitsearch.ingest.load import Tally, load
+from hitsearch.ingest.load import Tally
 from hitsearch.ingest.records import Alias, Found, Record, Skipped, Unchanged, with_page_urls
 from hitsearch.progress import Progress
 from hitsearch.store import pages
 from hitsearch.store.database import Connection
-from hitsearch.store.writer import Writer
 
 log = logging.getLogger(__name__)
 
 _SOURCE = "warc:"
+_PIPE = "warc:pipe"
 # A page's fingerprint begins with its capture's date, and ends with this if it was cut short.
 _CUT = " cut"
 _MAX_REDIRECTS = 20
@@ -40,40 +45,57 @@ class _Spooled:
     size: int = 0
 
 
-def load_warc(
-    writer: Writer,
+@contextmanager
+def read_archive(
+    db: Connection,
     path: Path,
-    uri: str | None,
+    parts: list[Path],
     selectors: Selectors,
     tally: Tally,
     progress: Progress,
-) -> int:
-    """Store an archive's pages, and count the URLs that it gave. A pipe has no `uri`."""
-    source, captures = _SOURCE + (uri or "pipe"), Captures(path)
-    held = pages.held_by(writer.db, source) if uri else {}
+) -> Iterator[tuple[Iterator[Record], Iterable[str]]]:
+    """Give the records of a file, a pipe or a folder, and the stored URLs that they replace.
+
+    A folder's `parts` are one archive, since a revisit may repeat a capture in another part.
+    """
+    scope = _source(path)
+    held = pages.held_by(db, scope) if scope != _PIPE else {}
     with tempfile.TemporaryFile() as spool:
-        archive = _Archive(writer.db, spool, source, selectors)
-        for done, item in enumerate(captures, 1):
-            if isinstance(item, Skipped):
-                tally.skip(item)
-            else:
-                archive.add(*item)
-            progress("Reading the archive", done, None)
-        if captures.damaged:
-            log.warning(
-                "%s is truncated or damaged after %s; what was readable is kept.",
-                path,
-                f"record {captures.whole:,}" if captures.whole else "its first bytes",
-            )
-        # What seems to have left a damaged archive may be in the part that is lost.
-        return load(
-            writer, archive.records(), tally, progress, held=() if captures.damaged else held
-        )
+        archive, done = _Archive(db, spool, scope, selectors), count(1)
+        for part in parts:
+            captures, source = Captures(part), _source(part)
+            try:
+                for item in captures:
+                    if isinstance(item, Skipped):
+                        tally.skip(item)
+                    else:
+                        archive.add(replace(item[0], source=source), item[1])
+                    progress("Reading the archive", next(done), None)
+            except InputError as error:
+                if part == path:
+                    raise
+                tally.skip(Skipped(str(error), str(part), failed=True))
+                held = {}
+            if captures.damaged:
+                log.warning(
+                    "%s is truncated or damaged after %s; what was readable is kept.",
+                    part,
+                    f"record {captures.whole:,}" if captures.whole else "its first bytes",
+                )
+                # What seems to have left the archive may be in the part that is lost.
+                held = {}
+        yield archive.records(), held
+
+
+def _source(path: Path) -> str:
+    """Name a source. A folder's name ends with a slash, and stands for all the files in it."""
+    name = _SOURCE + absolute(path).as_uri().removesuffix("/")
+    return f"{name}/" if path.is_dir() else name if path.is_file() else _PIPE
 
 
 class _Archive:
-    def __init__(self, db: Connection, spool: IO[bytes], source: str, selectors: Selectors) -> None:
-        self._db, self._spool, self._source, self._selectors = db, spool, source, selectors
+    def __init__(self, db: Connection, spool: IO[bytes], scope: str, selectors: Selectors) -> None:
+        self._db, self._spool, self._scope, self._selectors = db, spool, scope, selectors
         self._pages: dict[str, _Spooled] = {}
         self._redirects: dict[str, Capture] = {}
         self._revisits: dict[str, Capture] = {}
@@ -94,19 +116,17 @@ class _Archive:
 
     def records(self) -> Iterator[Record]:
         copies, unresolved = self._resolve_revisits()
-        moved = {
-            url: redirect.target for url, redirect in self._redirects.items() if self._holds(url)
-        }
+        moved = {url: redirect for url, redirect in self._redirects.items() if self._holds(url)}
         for url, spooled in self._pages.items():
             original = copies.get(url)
             if url in moved:
                 continue
             if original and original not in copies and original not in moved:
-                yield from self._alias(url, original, "same content as another page")
+                yield from _alias(spooled.capture, original, "same content as another page")
             else:
                 yield from self._page(spooled)
-        for url, target in moved.items():
-            yield from self._alias(url, target or url, "a redirect")
+        for url, redirect in moved.items():
+            yield from _alias(redirect, redirect.target or url, "a redirect")
         for revisit in unresolved:
             if revisit.url not in self._pages and revisit.url not in moved:
                 yield from self._revisit_of_elsewhere(revisit)
@@ -127,7 +147,9 @@ class _Archive:
             if original is None:
                 unresolved.append(revisit)
                 continue
-            capture = replace(original.capture, address=revisit.address, date=revisit.date)
+            capture = replace(
+                original.capture, address=revisit.address, date=revisit.date, source=revisit.source
+            )
             if self._offer(replace(original, capture=capture)) and original.capture.url != url:
                 repeats[url] = original
         copies = {
@@ -156,8 +178,8 @@ class _Archive:
 
     def _stored_date(self, url: str) -> str | None:
         """Return the date of a page stored from another source; empty if that is no archive."""
-        source, stamp = pages.provenance(self._db, url) or (self._source, "")
-        if source == self._source:
+        source, stamp = pages.provenance(self._db, url) or (self._scope, "")
+        if source == self._scope or (self._scope.endswith("/") and source.startswith(self._scope)):
             return None
         return stamp.partition(" ")[0] if source.startswith(_SOURCE) else ""
 
@@ -170,32 +192,32 @@ class _Archive:
             return
         self._spool.seek(spooled.offset)
         body = zlib.decompress(self._spool.read(spooled.size))
-        headers = repr((capture.content_type, sorted(capture.directives))).encode()
-        stamp = f"{capture.date} {fingerprint(headers + body, self._selectors)}"
+        stamp = (
+            f"{capture.date} {fingerprint(repr(capture.headers).encode() + body, self._selectors)}"
+        )
         stamp += "" if capture.whole else _CUT
-        if held == (self._source, stamp):
+        if held == (capture.source, stamp):
             yield Unchanged(url)
             return
-        extracted = responses.read_html(
-            body, capture.content_type, capture.directives, capture.address, self._selectors
-        )
-        if extracted is None:
-            yield Skipped(responses.NO_HTML, url)
-        elif extracted.redirect:
-            yield from self._alias(url, urls.page_url(extracted.redirect), "a redirect")
-        elif responses.is_noindex(extracted.robots):
-            yield Skipped(responses.NOINDEX, url)
+        extracted = responses.read(body, capture.headers, capture.address, self._selectors)
+        if isinstance(extracted, Refusal):
+            yield Skipped(extracted.value, url)
+        elif target := extracted.redirect and responses.web_url(extracted.redirect):
+            yield from _alias(capture, urls.page_url(target), "a redirect")
+        elif extracted.page.noindex:
+            yield Skipped(Refusal.NOINDEX.value, url)
         else:
-            yield Found(with_page_urls(extracted.page), self._source, stamp, extracted.unmatched)
-
-    def _alias(self, url: str, target: str, what: str) -> Iterator[Record]:
-        yield Alias(url, target, self._source)
-        yield Skipped(f"{what}, kept as an alias", url)
+            yield Found(with_page_urls(extracted.page), capture.source, stamp, extracted.unmatched)
 
     def _revisit_of_elsewhere(self, revisit: Capture) -> Iterator[Record]:
         if pages.provenance(self._db, revisit.url):
             yield Unchanged(revisit.url)
         elif revisit.target and revisit.target != revisit.url:
-            yield from self._alias(revisit.url, revisit.target, "same content as another page")
+            yield from _alias(revisit, revisit.target, "same content as another page")
         else:
             yield Skipped("a revisit of a capture that is not in this archive", revisit.url)
+
+
+def _alias(capture: Capture, target: str, what: str) -> Iterator[Record]:
+    yield Alias(capture.url, target, capture.source)
+    yield Skipped(f"{what}, kept as an alias", capture.url)

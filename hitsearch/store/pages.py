@@ -167,12 +167,7 @@ def links_of(db: Connection, page_id: int) -> list[Link]:
 
 def urls_under(db: Connection, prefix: str) -> list[str]:
     """Return the pages and aliases whose URLs begin with `prefix`."""
-    rows = db.execute(
-        "SELECT url FROM urls WHERE url >= ? AND url < ?"
-        " AND (id IN (SELECT id FROM pages) OR id IN (SELECT id FROM aliases))",
-        (prefix, prefix + _LAST),
-    )
-    return [url for (url,) in rows]
+    return [url for url, _, _ in sources_under(db, prefix)]
 
 
 def held_by(db: Connection, source: str) -> dict[str, tuple[str, str]]:
@@ -188,3 +183,14 @@ def held_by(db: Connection, source: str) -> dict[str, tuple[str, str]]:
         (source, last),
     )
     return {url: (held_source, fingerprint) for url, held_source, fingerprint in rows}
+
+
+def sources_under(db: Connection, prefix: str) -> list[tuple[str, str, bool]]:
+    """Return each page and alias under a prefix: its URL, its source, and whether it is a page."""
+    rows = db.execute(
+        "SELECT url, source, 1 FROM urls JOIN pages USING (id) WHERE url >= ?1 AND url < ?2"
+        " UNION ALL"
+        " SELECT url, source, 0 FROM urls JOIN aliases USING (id) WHERE url >= ?1 AND url < ?2",
+        (prefix, prefix + _LAST),
+    )
+    return [(url, source, bool(is_page)) for url, source, is_page in rows]

@@ -32,7 +32,12 @@ def test_the_summary_says_what_was_found_and_skipped(run, site):
     result = run("index", site, "--base-url", SITE)
     assert result.stdout == ""
     assert "Found 3 pages: 3 added" in result.stderr
-    for reason in ("not an HTML file", "style.css", "empty", "hidden or linked folder"):
+    for reason in (
+        "not an HTML, Markdown or PDF file",
+        "style.css",
+        "empty",
+        "hidden or linked folder",
+    ):
         assert reason in result.stderr
     stats = json.loads(run("stats", "--format", "json").stdout)
     assert (stats["pages"], stats["links"], stats["pending_links"]) == (3, 4, 1)
@@ -111,7 +116,7 @@ def test_oversized_and_binary_files_are_skipped(store, site, monkeypatch):
     monkeypatch.setattr(folder, "MAX_FILE_BYTES", 1 << 20)
     write_files(site, {"big.html": "x " * (1 << 20), "image.html": b"\x89PNG\0\0\0\rIHDR\0\0" * 9})
     reasons = {skip.reason for skip in store.index(site).skipped}
-    assert {"larger than 1 MB", "binary data, not HTML"} <= reasons
+    assert {"larger than 1 MB", "binary data, not text"} <= reasons
 
 
 @pytest.mark.parametrize(
