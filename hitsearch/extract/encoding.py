@@ -25,6 +25,11 @@ _DETECTABLE = (
 )
 
 
+def decode_html(body: bytes, content_type: str = "") -> str:
+    """Return a page's text. Bytes that its encoding does not define become U+FFFD."""
+    return body.decode(html_encoding(body, content_type), "replace")
+
+
 def html_encoding(body: bytes, content_type: str = "") -> str:
     """Return the name of the codec that decodes a page."""
     return (

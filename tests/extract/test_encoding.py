@@ -2,13 +2,9 @@ import codecs
 
 import pytest
 
-from hitsearch.extract.encoding import html_encoding
+from hitsearch.extract.encoding import decode_html
 
 RUSSIAN = "Москва является столицей России и крупнейшим по численности населения городом страны."
-
-
-def decode_html(body, content_type=""):
-    return body.decode(html_encoding(body, content_type), "replace")
 
 
 def test_a_byte_order_mark_beats_the_header_and_meta():
