@@ -24,6 +24,7 @@ T = TypeVar("T")
 # since some file systems count whole seconds.
 SETTLE_SECONDS = 2.0
 _PAUSE_SECONDS = 0.02
+_MAX_REPEATS = 100
 
 
 class Changed(Exception):
@@ -55,13 +56,14 @@ class State:
     #: With symbolic links followed, as SQLite does to place its side files.
     path: str
     file: Signature | None
-    side_files: tuple[Signature | None, ...]
+    #: Without their change times, which SQLite moves merely by opening them.
+    side_files: tuple[object, ...]
 
     @classmethod
     def of(cls, link: Path) -> "State":
         path = os.path.realpath(link)
-        sides = (WAL, WAL_OWNER, "-journal")
-        return cls(path, signature(path), tuple(signature(path + side) for side in sides))
+        sides = (signature(path + suffix) for suffix in (WAL, WAL_OWNER, "-journal"))
+        return cls(path, signature(path), tuple(side and side[:3] for side in sides))
 
     def is_settled(self) -> bool:
         times = (self.file.modified, self.file.changed) if self.file else (time.time(),)
@@ -104,7 +106,7 @@ class Readers:
         """
         deadline, seen, repeats = 0.0, None, 0
         with database.translated_errors(self._name):
-            while True:
+            while repeats < _MAX_REPEATS:
                 state = self._state()
                 if state != seen:
                     deadline, seen = time.monotonic() + SETTLE_SECONDS, state
@@ -121,7 +123,8 @@ class Readers:
                     may_arrive = wait and not state.is_settled() and time.monotonic() < deadline
                     if not may_arrive and State.of(self.link) == state:
                         raise
-                    time.sleep(_PAUSE_SECONDS)
+                time.sleep(_PAUSE_SECONDS)
+        raise StoreError(f"{self._name} keeps changing while it is read; try again later")
 
     def _state(self) -> State:
         state = State.of(self.link)

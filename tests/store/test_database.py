@@ -2,6 +2,7 @@ import json
 import signal
 import sqlite3
 import subprocess
+import sys
 import threading
 import time
 from contextlib import closing
@@ -9,8 +10,9 @@ from contextlib import closing
 import pytest
 
 from hitsearch import HitsearchError, Store
+from hitsearch.cli.stores import expand_wildcards
 from hitsearch.store import database
-from tests.building import SITE, command, found, page, run_process, write_jsonl
+from tests.building import SITE, command, found, page, run_process, write_files, write_jsonl
 
 
 def execute(path, script):
@@ -40,11 +42,29 @@ def test_a_newer_or_foreign_file_is_refused_untouched(run, tmp_path, make, messa
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
 
 
-def test_a_damaged_store_is_named(run, tmp_path):
+def test_a_damaged_store_is_named_with_advice_that_works(run, tmp_path):
     with Store("x.db") as store:
         store.add([page("a", "words " * 5000)])
     (tmp_path / "x.db").write_bytes((tmp_path / "x.db").read_bytes()[:9000])
     assert "x.db is damaged" in run("query", "words", "--db", "x.db", status=1).stderr
+    (tmp_path / "x.db").unlink()
+    run("index", write_jsonl(tmp_path / "p.jsonl", [{"url": SITE, "text": "anew"}]), "--db", "x.db")
+    assert SITE in run("query", "anew", "--db", "x.db").stdout
+
+
+def test_a_store_may_have_any_name():
+    with Store("a b?c#d%20é.db") as store:
+        store.add(page("a", "x"))
+        assert found(store, "x") == ["a"]
+    with pytest.raises(HitsearchError, match="closed"):
+        store.stats()
+
+
+def test_on_windows_only_paths_are_expanded(tmp_path, monkeypatch):
+    write_files(tmp_path, {"a.html": "", "b.html": "", "[a].html": ""})
+    monkeypatch.setattr(sys, "platform", "win32")
+    expanded = expand_wildcards(None, None, ("?.html", "[a].html", "*.md"))
+    assert expanded == ["a.html", "b.html", "[a].html", "*.md"]
 
 
 def test_a_missing_store_that_was_named_is_an_error(run, tmp_path, monkeypatch):
