@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,13 @@ import click
 
 from hitsearch.cli.options import Command, format_option, option_group
 from hitsearch.errors import InputError
-from hitsearch.graph.names import FORMATS, HOLD_NODE_ATTRIBUTES, format_of, output_format_of
+from hitsearch.graph.names import (
+    FORMATS,
+    HOLD_NODE_ATTRIBUTES,
+    INPUT_FORMATS,
+    format_of,
+    output_format_of,
+)
 from hitsearch.graphrank.conventions import PRESETS, Conventions, choices, conventions
 
 _ONLY_FOR = {
@@ -32,10 +38,16 @@ def _convention(name: str, help: str) -> Callable[[Command], Command]:
     return _word_option(f"--{name}", choices(name), help)
 
 
+def _conditions(_: object, __: object, given: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
+    if not all("=" in condition[1:] for condition in given):
+        raise click.BadParameter("give a column and a value, as in Type=Hyperlink")
+    return tuple(condition.partition("=")[::2] for condition in given)
+
+
 _file_options = option_group(
     click.option("--weight", metavar="COLUMN", help="Take edge weights from this column."),
     click.option("--undirected", is_flag=True, help="Count every edge both ways."),
-    _word_option("--input-format", FORMATS, "The input's format, if not the one detected."),
+    _word_option("--input-format", INPUT_FORMATS, "The input's format, if not the one detected."),
     click.option(
         "--output-format",
         "file_format",
@@ -44,16 +56,56 @@ _file_options = option_group(
     ),
     click.option("--source", metavar="COLUMN", help="A table's column of sources."),
     click.option("--target", metavar="COLUMN", help="A table's column of targets."),
+    click.option(
+        "--header/--no-header", default=None, help="Say whether the first row is a header."
+    ),
+    click.option("--sheet", metavar="NAME", help="A workbook's sheet of edges."),
+    click.option(
+        "--nodes", metavar="FILE", help="A table of the nodes, with Id and Label columns."
+    ),
+    click.option(
+        "--where",
+        metavar="COLUMN=VALUE",
+        multiple=True,
+        callback=_conditions,
+        help="Keep only the edges with this value. Repeat it for more values or columns.",
+    ),
+    click.option(
+        "--all-links", is_flag=True, help="Keep a crawl's images, nofollow links and so on."
+    ),
+    click.option("--internal", is_flag=True, help="Keep only the links within the main site."),
+    click.option("--site", metavar="HOST", help="Keep only the links within this site."),
+    click.option(
+        "--transpose",
+        is_flag=True,
+        help="Reverse every edge: a matrix's columns become its sources.",
+    ),
     click.option("--index-base", type=click.IntRange(0, 1), help="The first vertex's number."),
     click.option("--encoding", metavar="NAME", help="A legacy encoding, such as cp1251."),
 )
 
 
-def _read_options(options: dict[str, Any]) -> Any:
+def _graph_files(patterns: Sequence[str], options: dict[str, Any]) -> Any:
     from hitsearch.graph.text import ReadOptions
+    from hitsearch.graphrank.sources import GraphFiles
 
-    names = ("encoding", "index_base", "source", "target")
-    return ReadOptions(options["input_format"], **{name: options[name] for name in names})
+    names = (
+        "encoding",
+        "index_base",
+        "source",
+        "target",
+        "header",
+        "sheet",
+        "where",
+        "all_links",
+        "transpose",
+    )
+    reading = ReadOptions(options["input_format"], **{name: options[name] for name in names})
+    return GraphFiles(
+        patterns,
+        reading,
+        **{name: options[name] for name in ("weight", "undirected", "nodes", "internal", "site")},
+    )
 
 
 @click.command()
@@ -70,7 +122,7 @@ def _read_options(options: dict[str, Any]) -> Any:
     "--personalize",
     metavar="NODE[=WEIGHT]",
     multiple=True,
-    help="PageRank: jump only to these nodes. Repeat it, or give @FILE with one on each line.",
+    help="PageRank: jump only to these nodes. Repeat it, or give @FILE, a list or CSV of them.",
 )
 @_convention("dangling", "PageRank: where a node with no out-links sends its score.")
 @_convention("repeats", "How the weights of a repeated edge combine.")
@@ -85,9 +137,9 @@ def _read_options(options: dict[str, Any]) -> Any:
 def rank(files: tuple[str, ...], **options: Any) -> None:
     """Rank the nodes of a graph file by HITS, PageRank or SALSA.
 
-    FILE is an edge list, adjacency list or matrix, CSV, NWB, Pajek, GML, GraphML or Matrix Market
-    file, compressed or not, or - for standard input. Several files, a folder or a quoted pattern
-    are read as parts of one list of integer edges, as text or Parquet.
+    FILE is an edge list, adjacency list or matrix, or a CSV, Excel, Parquet, GEXF, GraphML, GML,
+    node-link JSON, Pajek, NWB, SIF or Matrix Market file, compressed or not, or - for standard
+    input. Several files, a folder or a quoted pattern are read as parts of one table of edges.
     """
     rules, file_format = _checked_rules(options), _scores_format(files, options)
     from hitsearch.cli import ranking_output
@@ -95,27 +147,22 @@ def rank(files: tuple[str, ...], **options: Any) -> None:
     from hitsearch.graphrank.ranking import rank_links
     from hitsearch.graphrank.sources import open_graph
 
-    with open_graph(
-        files,
-        _read_options(options),
-        rules,
-        weight=options["weight"],
-        undirected=options["undirected"],
-        cluster=options["cluster"],
-    ) as (graph, links):
+    with open_graph(_graph_files(files, options), rules, options["cluster"]) as (graph, links):
         columns = ranking_output.chosen_columns(graph, rules.algorithm, options["columns"])
         jumps = options["personalize"]
-        teleport = personalization.from_entries(graph, jumps) if jumps else None
+        teleport = (
+            personalization.from_entries(graph, jumps, options["encoding"]) if jumps else None
+        )
         trace = ranking_output.tracer(graph) if options["trace"] else None
         ranking = rank_links(links, rules, teleport, trace)
-        report = ranking_output.Report(
+        listing = ranking_output.Listing(
             graph, rules.algorithm, ranking, links.degrees(), columns, options["digits"]
         )
-    report.note_run()
+    listing.note_run()
     if file_format:
-        report.write(options["output"], file_format)
+        listing.write(options["output"], file_format)
     if options["output"] != "-":
-        report.print(options["output_format"], options["top"])
+        listing.print(options["output_format"], options["top"])
 
 
 def _checked_rules(options: dict[str, Any]) -> Conventions:
@@ -128,6 +175,9 @@ def _checked_rules(options: dict[str, Any]) -> Conventions:
     for name, algorithm in _ONLY_FOR.items():
         if options[name] not in (None, ()) and rules.algorithm != algorithm:
             raise click.UsageError(f"--{name} needs --algorithm {algorithm}")
+    for name in ("nodes", "internal", "site"):
+        if options[name] and options["cluster"]:
+            raise click.UsageError(f"--{name} does not work with --cluster")
     return rules
 
 
@@ -154,16 +204,23 @@ def _scores_format(files: tuple[str, ...], options: dict[str, Any]) -> str | Non
 @click.argument("source_file", metavar="IN")
 @click.argument("target_file", metavar="OUT")
 @_file_options
+@click.option(
+    "--output-base",
+    type=click.IntRange(0, 1),
+    help="The first vertex's number in an adjacency list or `N M` file that is written.",
+)
 def convert(source_file: str, target_file: str, **options: Any) -> None:
     """Convert a graph file to another format.
 
     OUT's extension gives its format: .txt (`N M`, for raw mode), .edges, .adj, .matrix, .csv,
-    .tsv, .nwb, .net, .gml, .graphml or .mtx. Add .gz to compress. Either file may be -.
+    .tsv, .nwb, .net, .gml, .graphml, .gexf, .json or .mtx. Add .gz to compress.
+    Either file may be -.
     """
     from hitsearch.graph.formats import write_graph
     from hitsearch.graphrank.sources import read_files
 
     format = output_format_of(target_file, options["file_format"])
     weight = options["weight"]
-    graph = read_files([source_file], _read_options(options), weight, options["undirected"])
-    write_graph(graph.with_weights(weight) if weight else graph, target_file, format)
+    graph = read_files(_graph_files([source_file], options))
+    graph = graph.with_weights(weight) if weight else graph
+    write_graph(graph, target_file, format, options["output_base"])

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from hitsearch.cli.output import note, print_json, print_table
 from hitsearch.files import write_text
-from hitsearch.graph.model import Graph, Integers, find_name
+from hitsearch.graph.formats.writing import csv_cell
+from hitsearch.graph.model import Graph, Integers
 from hitsearch.graph.scores import write_scored
-from hitsearch.graph.values import as_list, kind_of, take
-from hitsearch.graph.writing import csv_cell
-from hitsearch.graphrank.ranking import Ranking, Trace, best_first, score_names
+from hitsearch.graph.values import as_list, find_name, kind_of, take
+from hitsearch.graphrank.ranking import GraphScores, Trace, best_first, score_names
 from hitsearch.rank.vectors import Vector
 from hitsearch.safe import terminal_text
 from hitsearch.threads import spans
@@ -57,10 +57,10 @@ def tracer(graph: Graph) -> Trace:
 
 
 @dataclass(frozen=True)
-class Report:
+class Listing:
     graph: Graph
     algorithm: str
-    ranking: Ranking
+    ranking: GraphScores
     degrees: tuple[Integers, Integers]
     columns: list[str] | None
     digits: int | None
@@ -69,7 +69,8 @@ class Report:
         run = self.ranking
         outcome = "converged" if run.converged else "stopped"
         count = f"{run.iterations} iteration{'s' * (run.iterations != 1)}"
-        note(f"{_ALGORITHMS[self.algorithm]} {outcome} after {count}, residual {run.residual:.1e}")
+        residual = f", residual {run.residual:.1e}" if math.isfinite(run.residual) else ""
+        note(f"{_ALGORITHMS[self.algorithm]} {outcome} after {count}{residual}")
 
     def write(self, path: str, format: str) -> None:
         if format in ("csv", "tsv"):
@@ -148,7 +149,7 @@ class Report:
                 "nodes": self.graph.size,
                 "edges": int(self.degrees[0].sum()),
                 "iterations": run.iterations,
-                "residual": run.residual,
+                "residual": run.residual if math.isfinite(run.residual) else None,
                 "converged": run.converged,
                 "results": [dict(zip(self._header, row, strict=True)) for row in rows],
             }

@@ -2,7 +2,7 @@
 
 import click
 
-_HELP = """Print {title}'s iterations in the course hand-out's layout.
+_HELP = """Print {title}'s iterations as a common university assignment lays them out.
 
 \b
 ITERATIONS  a count; 0 for an error rate of 1e-5; -k for 1e-k, down to -15

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import Any, NoReturn
 
 from hitsearch.errors import HitsearchError
 from hitsearch.threads import core_count
@@ -20,11 +20,12 @@ def connect(address: str) -> Iterator[Any]:
     try:
         import dask.config
         import distributed
-        from distributed.client import ClosedClientError
         from distributed.comm.addressing import get_address_host_port
         from distributed.comm.core import CommClosedError
-    except ImportError:
-        raise HitsearchError("--cluster needs an extra: pip install 'hitsearch[cluster]'") from None
+    except ImportError as error:
+        raise HitsearchError(
+            f"--cluster needs an extra: pip install 'hitsearch[cluster]' ({error})"
+        ) from error
     # Score vectors travel inside tasks on purpose, so that a lost worker cannot lose them.
     settings = {"distributed.admin.large-graph-warning-threshold": "1TB"}
     with ExitStack() as stack:
@@ -58,11 +59,11 @@ def connect(address: str) -> Iterator[Any]:
         stack.callback(client.close)
         try:
             yield client
-        except distributed.KilledWorker as error:
-            raise HitsearchError(
-                "workers keep dying on one task; give them more memory, or use smaller parts"
-            ) from error
-        except (CancelledError, CommClosedError, ClosedClientError) as error:
+        except Exception as error:
+            # What a closed client raises differs between versions of Dask.
+            is_lost = isinstance(error, CancelledError | CommClosedError)
+            if not is_lost and client.status == "running":
+                raise
             raise HitsearchError(f"lost the Dask scheduler at {address}; run it again") from error
 
 
@@ -87,6 +88,23 @@ def wait_for(client: Any, futures: list[Any]) -> None:
                 future.exception(timeout=2)
             except TimeoutError:
                 workers_of(client)
+        if future.status == "error":
+            _raise(future.exception())
+
+
+def _raise(error: Exception) -> NoReturn:
+    from distributed import KilledWorker
+
+    if isinstance(error, HitsearchError):
+        raise error
+    if isinstance(error, KilledWorker):
+        raise HitsearchError(
+            "workers keep dying on one task; give them more memory, or use smaller parts"
+        ) from error
+    raise HitsearchError(
+        f"a Dask worker failed with {type(error).__name__}: {error}; "
+        "check its memory, and that it has this version of hitsearch"
+    ) from error
 
 
 def results(client: Any, futures: list[Any]) -> list[Any]:

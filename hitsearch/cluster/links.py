@@ -1,7 +1,9 @@
 """A link matrix whose blocks live on Dask workers."""
 
+import logging
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from operator import getitem
 from pathlib import Path
@@ -19,6 +21,8 @@ from hitsearch.graph.text import ReadOptions
 from hitsearch.rank.bands import Bands, Repeats
 from hitsearch.rank.links import Links
 from hitsearch.rank.vectors import Vector
+
+log = logging.getLogger(__name__)
 
 # Building a block takes about 40 bytes an edge for a moment.
 BLOCK_EDGES = 8_000_000
@@ -42,21 +46,24 @@ class ClusterLinks(Links):
             raise InputError("workers cannot read standard input; give files that they can open")
         self._undirected, self._repeats = undirected, repeats
         self._client, self._workers = client, workers_of(client)
-        read = partial(parts.read_part, options=options, weight=weight, alone=len(paths) == 1)
+        options = replace(options, is_part=len(paths) > 1)
+        read = partial(tasks.read, options=options, weight=weight)
         files = [
             self._submit(read, str(Path(path).absolute()), near=number)
             for number, path in enumerate(paths)
         ]
-        level = [self._submit(tasks.summarize, file) for file in files]
+        level = [self._submit(tasks.census_of, file) for file in files]
         while len(level) > 1:
             groups = (level[start : start + _FAN_IN] for start in range(0, len(level), _FAN_IN))
             level = [self._submit(tasks.combine, *group) for group in groups]
         [whole] = results(client, level)
+        for warning in whole.warnings:
+            log.warning("%s", warning)
         self.size, self.listed_edges = len(whole.ids), whole.edges
         parts.check_no_header(paths, whole.first_edge, whole.edges)
         if self.size > _MAX_NODES:
             raise InputError(f"{self.size:,} nodes is over the limit of {_MAX_NODES:,}")
-        origin = parts.origin_of(paths)
+        origin = parts.origin_of(paths, whole.first_origin)
         self.nodes = Graph(whole.ids, positions([]), positions([]), origin=origin)
 
         each = math.ceil(whole.edges * (1 + undirected) / BLOCK_EDGES / len(self._workers))

@@ -12,7 +12,15 @@ from numpy.typing import NDArray
 
 from hitsearch.errors import InputError
 from hitsearch.graph.text import Text, excerpt
-from hitsearch.graph.values import Column, as_list, is_number, kind_of, parse_value, take
+from hitsearch.graph.values import (
+    Column,
+    as_list,
+    find_name,
+    is_number,
+    kind_of,
+    parse_value,
+    select,
+)
 
 log = logging.getLogger(__name__)
 
@@ -31,6 +39,8 @@ class Origin:
     edge_lines: Sequence[int] | None = None
     # Kept only by formats that add scores to the original file.
     text: Text | None = None
+    # Where a table's sources and targets were found.
+    columns: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,18 +85,47 @@ class Graph:
         both_ways = self.undirected_flags() & (self.sources != self.targets)
         edges = np.repeat(np.arange(len(self.sources)), both_ways + 1)
         reverse = np.diff(edges, prepend=-1) == 0
-        sources, targets, lines = self.sources[edges], self.targets[edges], self.origin.edge_lines
+        doubled = self._take_edges(edges)
+        return replace(
+            doubled,
+            sources=np.where(reverse, doubled.targets, doubled.sources),
+            targets=np.where(reverse, doubled.sources, doubled.targets),
+            undirected=False,
+        )
+
+    def with_edges(self, keep: NDArray[np.bool_]) -> "Graph":
+        return self._take_edges(np.flatnonzero(keep))
+
+    def _take_edges(self, edges: Integers) -> "Graph":
+        lines, flags = self.origin.edge_lines, self.undirected
         return replace(
             self,
-            sources=np.where(reverse, targets, sources),
-            targets=np.where(reverse, sources, targets),
-            edge_attributes={
-                name: column[edges] if isinstance(column, np.ndarray) else take(column, edges)
-                for name, column in self.edge_attributes.items()
-            },
-            undirected=False,
-            origin=replace(self.origin, edge_lines=lines and take(lines, edges)),
+            sources=self.sources[edges],
+            targets=self.targets[edges],
+            edge_attributes={name: select(c, edges) for name, c in self.edge_attributes.items()},
+            undirected=flags[edges] if isinstance(flags, np.ndarray) else flags,
+            origin=replace(
+                self.origin, edge_lines=None if lines is None else select(lines, edges), text=None
+            ),
         )
+
+    def with_nodes(self, keep: NDArray[np.bool_]) -> "Graph":
+        """Keep some nodes, and the edges among them."""
+        graph = self.with_edges(keep[self.sources] & keep[self.targets])
+        nodes, moved = np.flatnonzero(keep), np.cumsum(keep, dtype=np.int32) - 1
+        return replace(
+            graph,
+            names=select(self.names, nodes),
+            sources=moved[graph.sources],
+            targets=moved[graph.targets],
+            labels=self.labels and select(self.labels, nodes),
+            node_attributes={name: select(c, nodes) for name, c in self.node_attributes.items()},
+        )
+
+    def without_isolated(self) -> "Graph":
+        used = np.zeros(self.size, dtype=bool)
+        used[self.sources] = used[self.targets] = True
+        return self.with_nodes(used)
 
     def numeric_edge_columns(self) -> list[str]:
         columns = self.edge_attributes.items()
@@ -108,9 +147,8 @@ class Graph:
         if not len(self.sources):
             return replace(self, edge_attributes={"weight": np.zeros(0)})
         column = self.edge_attributes[self.edge_column(name)]
-        weights = np.asarray(
-            column if isinstance(column, np.ndarray) else self._numbers(column), dtype=np.float64
-        )
+        is_numeric = isinstance(column, np.ndarray) or set(map(type, column)) <= {int, float}
+        weights = np.asarray(column if is_numeric else self._numbers(column), dtype=np.float64)
         usable = np.isfinite(weights) & (weights >= 0)
         if not usable.all():
             edge = int(usable.argmin())
@@ -134,16 +172,12 @@ class Graph:
         return [1 if value is None else value for value in values]
 
     def _bad_weight(self, edge: int, value: object, problem: str) -> InputError:
+        return self.edge_error(edge, f"the weight {excerpt(value)} {problem}")
+
+    def edge_error(self, edge: int, problem: str) -> InputError:
         lines = self.origin.edge_lines
-        place = f"line {lines[edge]}" if lines else f"edge {edge + 1}"
-        return InputError(f"{self.origin.name}, {place}: the weight {excerpt(value)} {problem}")
-
-
-def find_name(wanted: str, names: Sequence[str]) -> str | None:
-    """Find a column by its exact name, or else in any letter case."""
-    if wanted in names:
-        return wanted
-    return next((name for name in names if name.casefold() == wanted.strip().casefold()), None)
+        place = f"edge {edge + 1}" if lines is None else f"line {lines[edge]}"
+        return InputError(f"{self.origin.name}, {place}: {problem}")
 
 
 def positions(values: Sequence[int]) -> Integers:

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from hitsearch.errors import InputError
 from hitsearch.files import StrPath
 
-EXTENSIONS = {
+EXTENSIONS: dict[str, tuple[str, ...]] = {
     "counted": (".txt",),
     "edgelist": (".edges", ".edgelist", ".el"),
     "adjacency": (".adj", ".adjlist", ".al"),
@@ -17,10 +17,20 @@ EXTENSIONS = {
     "pajek": (".net", ".paj"),
     "gml": (".gml",),
     "graphml": (".graphml", ".xml"),
+    "gexf": (".gexf",),
+    "json": (".json",),
     "mtx": (".mtx",),
 }
+_READ_ONLY = {
+    # Its extensions are the adjacency format's, and the content tells the two apart.
+    "adjlist": (),
+    "sif": (".sif",),
+    "xlsx": (".xlsx",),
+    "parquet": (".parquet", ".pq"),
+}
 FORMATS = tuple(EXTENSIONS)
-HOLD_NODE_ATTRIBUTES = ("nwb", "gml", "graphml")
+INPUT_FORMATS = (*EXTENSIONS, *_READ_ONLY)
+HOLD_NODE_ATTRIBUTES = ("nwb", "gml", "graphml", "gexf", "json")
 COMPRESSED = (".gz", ".bz2", ".xz")
 
 
@@ -30,9 +40,13 @@ def format_of(path: StrPath) -> str | None:
     >>> format_of("Web.NET.gz"), format_of("web")
     ('pajek', None)
     """
+    formats = (EXTENSIONS | _READ_ONLY).items()
+    return next((format for format, known in formats if extension_of(path) in known), None)
+
+
+def extension_of(path: StrPath) -> str:
     name = PurePath(os.fspath(path).lower())
-    suffix = PurePath(name.stem).suffix if name.suffix in COMPRESSED else name.suffix
-    return next((format for format, known in EXTENSIONS.items() if suffix in known), None)
+    return PurePath(name.stem).suffix if name.suffix in COMPRESSED else name.suffix
 
 
 def output_format_of(path: StrPath, chosen: str | None) -> str:

@@ -1,21 +1,18 @@
-"""One graph held in several files of integer edges, as text or Parquet."""
+"""One graph held in several tables of edges."""
 
 import glob
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hitsearch.errors import HitsearchError, InputError
-from hitsearch.graph.counted import CONVINCING_COUNT
+from hitsearch.errors import InputError
 from hitsearch.graph.formats import read_graph
-from hitsearch.graph.layout import end_columns
-from hitsearch.graph.model import Graph, Integers, Origin, distinct_ids, find_name, number_nodes
+from hitsearch.graph.formats.counted import CONVINCING_COUNT
+from hitsearch.graph.model import Graph, Integers, Names, Origin, distinct_ids
 from hitsearch.graph.text import ReadOptions, excerpt
-from hitsearch.graph.values import as_list
+from hitsearch.graph.values import as_list, coded
 
 
 def expand(patterns: Sequence[str]) -> list[str]:
@@ -36,24 +33,16 @@ def expand(patterns: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(paths))
 
 
-def is_parquet(path: str) -> bool:
-    if not Path(path).is_file():
-        return False
-    with Path(path).open("rb") as stream:
-        head = stream.read(5)
-    return head == b"PAR1\x15" or Path(path).suffix.lower() in (".parquet", ".pq")
+def read_integer_part(path: str, options: ReadOptions, weight: str | None) -> Graph:
+    """Read one file, as a graph whose names are an array of ids in order."""
+    graph = read_graph(path, options)
+    return replace(
+        graph.with_weights(weight), names=_integer_ids(graph), origin=_brief(graph.origin)
+    )
 
 
-def read_part(path: str, options: ReadOptions, weight: str | None, *, alone: bool) -> Graph:
-    """Read one file, as a graph whose names are an array of ids in order.
-
-    Only a file that is `alone` may open with an `N M` header.
-    """
-    if is_parquet(path):
-        graph = _read_parquet(path, options, weight)
-    else:
-        graph = read_graph(path, options if alone else replace(options, format="edgelist"))
-    return replace(graph.with_weights(weight), names=_integer_ids(graph), origin=Origin(path))
+def _brief(origin: Origin) -> Origin:
+    return replace(origin, edge_lines=None, text=None)
 
 
 def _integer_ids(graph: Graph) -> Integers:
@@ -65,29 +54,36 @@ def _integer_ids(graph: Graph) -> Integers:
     odd = next((name for name in names if not name.isdecimal() or name != str(int(name))), None)
     found = f"has the node {excerpt(odd)}" if odd else f"is {graph.origin.format}"
     raise InputError(
-        f"{graph.origin.name} {found}, but parts and clusters take only lists of integer edges"
+        f"{graph.origin.name} {found}, but a cluster takes only lists of integer edges"
     )
 
 
 def read_parts(paths: Sequence[str], options: ReadOptions, weight: str | None) -> Graph:
-    """Join parts into one graph in this process."""
-    parts = [read_part(path, options, weight, alone=False) for path in paths]
-    check_no_header(paths, first_edge(parts[0]), sum(len(part.sources) for part in parts))
-    ids = distinct_ids(*(np.asarray(part.names) for part in parts))
-    sources, targets = [], []
-    for part in parts:
-        position = ids.searchsorted(np.asarray(part.names)).astype(np.int32)
-        sources.append(position[part.sources])
-        targets.append(position[part.targets])
+    """Join tables of edges into one graph in this process."""
+    parts = []
+    for path in paths:
+        part = read_graph(path, replace(options, is_part=True))
+        if part.origin.columns is None:
+            raise InputError(
+                f"{path} is {part.origin.format}, but only tables of edges can be joined"
+            )
+        parts.append(replace(part.with_weights(weight), origin=_brief(part.origin)))
+    ids: Names
+    if all(isinstance(part.names, np.ndarray) for part in parts):
+        check_no_header(paths, first_edge(parts[0]), sum(len(part.sources) for part in parts))
+        ids = distinct_ids(*(np.asarray(part.names) for part in parts))
+        moves = [ids.searchsorted(np.asarray(part.names)).astype(np.int32) for part in parts]
+    else:
+        ids, codes = coded(str(name) for part in parts for name in as_list(part.names))
+        moves = np.split(codes, np.cumsum([part.size for part in parts])[:-1])
     weights = [part.weights for part in parts if part.weights is not None]
-    flags = np.concatenate([part.undirected_flags() for part in parts])
     return Graph(
         ids,
-        np.concatenate(sources),
-        np.concatenate(targets),
+        np.concatenate([moved[part.sources] for moved, part in zip(moves, parts, strict=True)]),
+        np.concatenate([moved[part.targets] for moved, part in zip(moves, parts, strict=True)]),
         edge_attributes={weight: np.concatenate(weights)} if weight else {},
-        undirected=flags,
-        origin=origin_of(paths),
+        undirected=np.concatenate([part.undirected_flags() for part in parts]),
+        origin=origin_of(paths, parts[0].origin),
     )
 
 
@@ -102,44 +98,5 @@ def check_no_header(paths: Sequence[str], first: tuple[int, int] | None, edges: 
         raise InputError(f"{paths[0]} starts with an `N M` header; remove it, as parts have none")
 
 
-def origin_of(paths: Sequence[str]) -> Origin:
-    name = paths[0] if len(paths) == 1 else f"{len(paths):,} files"
-    return Origin(name, "parquet" if is_parquet(paths[0]) else "edgelist")
-
-
-def _read_parquet(path: str, options: ReadOptions, weight: str | None) -> Graph:
-    try:
-        import pyarrow
-        from pyarrow import parquet
-    except ImportError:
-        raise HitsearchError("Parquet needs an extra: pip install 'hitsearch[cluster]'") from None
-    try:
-        with parquet.ParquetFile(path) as file:
-            header = file.schema_arrow.names
-            ends = end_columns(header, options)
-            if ends is None and (options.source or options.target or len(header) != 2):
-                columns = ", ".join(header)
-                raise InputError(f"{path}: give --source and --target from among: {columns}")
-            wanted = [header[end] for end in ends or (0, 1)]
-            if weight:
-                wanted.append(find_name(weight, header) or weight)
-                if wanted[2] not in header:
-                    raise InputError(f"{path} has no column {weight!r}, only: {', '.join(header)}")
-            table = file.read(list(dict.fromkeys(wanted)))
-            sources, targets, *weights = (_numbers(path, table, name) for name in wanted)
-    except (pyarrow.ArrowException, OSError) as error:
-        raise InputError(f"cannot read {path} as Parquet: {error}") from error
-    if not all(ids.dtype.kind in "iu" and ids.max(initial=0) < 2**63 for ids in (sources, targets)):
-        raise InputError(f"{path}: {wanted[0]} and {wanted[1]} must be signed 64-bit integers")
-    return Graph(
-        *number_nodes(sources.astype(np.int64), targets.astype(np.int64)),
-        edge_attributes=dict(zip(wanted[2:], weights, strict=True)),
-        origin=Origin(path, "parquet"),
-    )
-
-
-def _numbers(path: str, table: Any, name: str) -> NDArray[Any]:
-    values = np.asarray(table[name].to_numpy())
-    if table[name].null_count or values.dtype.kind not in "iuf":
-        raise InputError(f"{path}: the column {name!r} must hold a number in every row")
-    return values
+def origin_of(paths: Sequence[str], first: Origin) -> Origin:
+    return first if len(paths) == 1 else replace(first, name=f"{len(paths):,} files")

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from hitsearch.files import StrPath, write_text
-from hitsearch.graph import nwb
-from hitsearch.graph.formats import write_graph
+from hitsearch.graph.formats import nwb, write_graph
 from hitsearch.graph.model import Graph
 from hitsearch.graph.values import Column
 from hitsearch.safe import terminal_text

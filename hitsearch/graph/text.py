@@ -10,12 +10,14 @@ from dataclasses import dataclass
 
 from hitsearch.errors import InputError
 from hitsearch.files import StrPath, decode_lines, open_bytes
+from hitsearch.threads import spans
 
 log = logging.getLogger(__name__)
 
 MAX_NODES = 50_000_000
 """The most nodes that a header may declare, since each costs memory even with no edges."""
 
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _ADVICE = " (--encoding names another code page)"
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _WORD = re.compile(r'"(?>""|.)*?"(?=\s|$)|\S+')
@@ -28,6 +30,13 @@ class ReadOptions:
     index_base: int | None = None
     source: str | None = None
     target: str | None = None
+    header: bool | None = None
+    sheet: str | None = None
+    where: tuple[tuple[str, str], ...] = ()
+    all_links: bool = False
+    transpose: bool = False
+    # One of several files has no `N M` header, and may have no row that `where` keeps.
+    is_part: bool = False
 
 
 @dataclass(frozen=True)
@@ -101,26 +110,47 @@ def unquoted(word: str) -> str:
 
 
 def load_text(path: StrPath, encoding: str | None = None) -> Text:
+    return decode(*load_bytes(path), encoding)
+
+
+def load_bytes(path: StrPath) -> tuple[str, bytes]:
+    """Return a file's name for messages, and its content."""
     name = "standard input" if os.fspath(path) == "-" else os.fspath(path)
     with open_bytes(path) as stream:
         # Reading past the buffer, not through it, spares a second copy of a large file.
         if isinstance(stream.raw, io.FileIO) and stream.seekable():
             stream.raw.seek(stream.tell())
-            data = stream.raw.readall()
-        else:
-            data = stream.read()
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            return name, stream.raw.readall()
+        return name, stream.read()
+
+
+def decode(name: str, data: bytes, encoding: str | None) -> Text:
+    if data.startswith(WORKBOOK_MARKS):
         raise InputError(f"{name} is a workbook or zip archive; save it as CSV or unpack it first")
-    if encoding or not data.isascii() or b"\0" in data[:400]:
-        stream = io.BufferedReader(io.BytesIO(data))
-        lines = decode_lines(stream, name, encoding or _declared_encoding(data), _ADVICE)
+    encoding = encoding or _declared_encoding(data)
+    if encoding or b"\0" in data[:400] or not _is_utf8(data):
+        lines = decode_lines(io.BufferedReader(io.BytesIO(data)), name, encoding, _ADVICE)
         data = b"".join(line.encode(errors="replace") + b"\n" for _, line in lines)
-    elif b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    else:
+        data = data.removeprefix(codecs.BOM_UTF8)
+        if b"\r" in data:
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if b"\0" in data:
         raise InputError(f"{name} is not a text file, or is damaged: it holds zero bytes")
     # DOS ended files with Ctrl-Z.
     return Text(name, data.removesuffix(b"\x1a").removesuffix(b"\x1a\n"))
+
+
+def _is_utf8(data: bytes) -> bool:
+    """Tell whether text needs no decoding, with no byte-order mark past its start."""
+    if data.isascii():
+        return True
+    decoder = codecs.getincrementaldecoder("utf-8-sig")()
+    try:
+        pieces = (decoder.decode(data[span]) for span in spans(len(data), 1 << 20))
+        return not any("\ufeff" in piece for piece in pieces) and not decoder.decode(b"", True)
+    except UnicodeError:
+        return False
 
 
 def _declared_encoding(data: bytes) -> str | None:

@@ -1,8 +1,8 @@
 """The values of node and edge attributes."""
 
 import re
-from collections.abc import Sequence
-from typing import Any, Literal
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,27 @@ Kind = Literal["int", "float", "string"]
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+
+
+class Coded(NamedTuple):
+    """A column as its distinct values, in order of appearance, and each cell's place among them."""
+
+    values: list[Any]
+    codes: NDArray[np.integer[Any]]
+
+    def cells(self) -> list[Any]:
+        return as_list(np.fromiter(self.values, object, len(self.values))[self.codes])
+
+
+def coded(cells: Iterable[Hashable]) -> Coded:
+    """Number the distinct values.
+
+    >>> coded("abca")
+    Coded(values=['a', 'b', 'c'], codes=array([0, 1, 2, 0], dtype=int32))
+    """
+    index: dict[Hashable, int] = {}
+    codes = np.fromiter((index.setdefault(cell, len(index)) for cell in cells), np.int32)
+    return Coded(list(index), codes)
 
 
 def parse_value(text: str) -> Value:
@@ -56,6 +77,13 @@ def parse_column(cells: Sequence[str], *, commas_are_decimal: bool = False) -> l
     return [numbers.get(cell) for cell in cells]
 
 
+def find_name(wanted: str, names: Sequence[str]) -> str | None:
+    """Find a column by its exact name, or else in any letter case."""
+    if wanted in names:
+        return wanted
+    return next((name for name in names if name.casefold() == wanted.strip().casefold()), None)
+
+
 def as_list(column: Sequence[Any] | NDArray[Any]) -> list[Any]:
     return list(column.tolist() if isinstance(column, np.ndarray) else column)
 
@@ -64,6 +92,13 @@ def take(column: Sequence[Any] | NDArray[Any], positions: NDArray[Any]) -> list[
     if isinstance(column, np.ndarray):
         return as_list(column[positions])
     return [column[position] for position in positions.tolist()]
+
+
+def select(column: Sequence[Any] | NDArray[Any], positions: NDArray[Any]) -> Any:
+    """Like `take`, but numbers that need no Python object each stay in an array."""
+    if isinstance(column, range):
+        return positions * column.step + column.start
+    return column[positions] if isinstance(column, np.ndarray) else take(column, positions)
 
 
 def kind_of(column: Column) -> Kind:

@@ -49,7 +49,7 @@ def conventions(preset: str | None = None, **options: Any) -> Conventions:
     given = {name: value for name, value in options.items() if value is not None}
     for name, value in given.items():
         if name == "iterations":
-            valid, rule = hasattr(value, "__index__") and value >= 1, "a whole number from 1"
+            valid, rule = hasattr(value, "__index__") and value >= 0, "a whole number from 0"
         elif name == "tolerance":
             valid, rule = 0 < value < math.inf, "a number above 0"
         elif name == "damping":

@@ -1,42 +1,92 @@
 """Turn a user's choice of nodes into PageRank's teleport vector."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable
+from itertools import dropwhile
+from typing import Any
 
 import numpy as np
 
 from hitsearch.errors import InputError
-from hitsearch.files import read_lines
 from hitsearch.graph.model import Graph
-from hitsearch.graph.text import excerpt
-from hitsearch.graph.values import as_list, parse_value
+from hitsearch.graph.tables.columns import bare, listed
+from hitsearch.graph.tables.nodes import ID_NAMES
+from hitsearch.graph.tables.rows import Row, find_separator, rows, sample_lines
+from hitsearch.graph.tables.table import node_key
+from hitsearch.graph.text import Text, excerpt, load_text
+from hitsearch.graph.values import as_list, is_number, parse_column, parse_value
 from hitsearch.rank.vectors import Vector
 
 _Index = dict[Hashable, int | None]
 
 
-def from_weights(graph: Graph, weights: Mapping[Hashable, float]) -> Vector:
-    return _spread(graph, _index(graph), weights.items())
+def from_nodes(graph: Graph, nodes: Iterable[Any]) -> Vector:
+    """Read a list of nodes, or a dictionary or pandas Series of their weights."""
+    if hasattr(nodes, "items"):
+        return _spread(graph, _index(graph), nodes.items())
+    chosen = [nodes] if isinstance(nodes, str) or not isinstance(nodes, Iterable) else list(nodes)
+    if not all(isinstance(node, Hashable) for node in chosen) or len(set(chosen)) < len(chosen):
+        raise InputError("`personalize` lists nodes, each once; for weights, give {node: weight}")
+    return _spread(graph, _index(graph), ((node, 1) for node in chosen))
 
 
-def from_entries(graph: Graph, entries: Iterable[str]) -> Vector:
+def from_entries(graph: Graph, entries: Iterable[str], encoding: str | None) -> Vector:
     """Read `NODE`, `NODE=WEIGHT` and `@FILE`. A node's own name wins, so `/?page=2` is safe."""
     index = _index(graph)
+    weights: list[tuple[str, float]] = []
+    for entry in entries:
+        if entry.startswith("@") and entry not in index and entry.split("=")[0] not in index:
+            weights += _from_file(load_text(entry[1:], encoding), index)
+        else:
+            weights.append(_entry(entry, index))
+    return _spread(graph, index, weights)
 
-    def expanded() -> Iterator[str]:
-        for entry in entries:
-            if entry.startswith("@") and entry not in index and entry.split("=")[0] not in index:
-                yield from (line.strip() for _, line in read_lines(entry[1:]) if line.strip())
-            else:
-                yield entry
 
-    def parsed(entry: str) -> tuple[str, float]:
-        node, _, text = entry.rpartition("=")
-        weight = parse_value(text)
-        if entry in index or node not in index or not isinstance(weight, int | float):
-            return entry, 1
-        return node, weight
+def _entry(entry: str, index: _Index) -> tuple[str, float]:
+    node, _, text = entry.rpartition("=")
+    weight = parse_value(text)
+    if entry in index or node not in index or not isinstance(weight, int | float):
+        return entry, 1
+    return node, weight
 
-    return _spread(graph, index, map(parsed, expanded()))
+
+def _from_file(text: Text, index: _Index) -> list[tuple[str, float]]:
+    """Read an entry from each line, or else a table of nodes and weights."""
+    entries = [_entry(line.strip(), index) for _, line in text.lines() if line.strip()]
+    if all(node in index for node, _ in entries):
+        return entries
+    separator = find_separator(sample_lines(text))
+    table = list(rows(text, separator, 1))
+    if separator is None and not any(len(cells) == 2 and is_number(cells[1]) for _, cells in table):
+        table = [(number, [line]) for number, line in text.content_lines()]
+
+    def is_heading(row: Row) -> bool:
+        return node_key(row[1][0]) not in index and not any(map(is_number, row[1][1:]))
+
+    body = list(dropwhile(is_heading, table))
+    # Above bare nodes, only a usual heading can be told from a misspelt node.
+    is_clear = any(len(cells) > 1 for _, cells in table) or any(
+        bare(cells[0]) in ID_NAMES for _, cells in table[:1]
+    )
+    if len(table) > len(body) > 0 and is_clear:
+        text.note(body[0][0], "the nodes start here; the lines above are taken as a header")
+        table = body
+    cells = ["".join(cells[1:2]) or "1" for _, cells in table]
+    weights = parse_column(cells, commas_are_decimal=separator == ";")
+    for (number, row), cell in zip(table, cells, strict=True):
+        if node_key(row[0]) not in index:
+            raise text.error(
+                number, f"cannot personalize on {excerpt(row[0])}: there is no such node"
+            )
+        if len(row) > 2 or not is_number(cell):
+            raise text.error(number, f"expected a node and its weight, but found {listed(row)}")
+        if "," in cell and isinstance(weights[0], str):
+            raise text.error(
+                number, f"the weight {excerpt(cell)} is ambiguous; write decimals with a point"
+            )
+    return [
+        (node_key(row[0]), float(cell.replace(",", ".")))
+        for (_, row), cell in zip(table, cells, strict=True)
+    ]
 
 
 def _index(graph: Graph) -> _Index:

@@ -33,7 +33,7 @@ Trace = Callable[[int, float, Mapping[str, Vector]], None]
 
 
 @dataclass(frozen=True, eq=False)
-class Ranking:
+class GraphScores:
     """`scores` has `authority` and `hub`, or `pagerank`."""
 
     scores: dict[str, Vector]
@@ -54,11 +54,11 @@ def links_of(graph: Graph, rules: Conventions) -> EdgeLinks:
 
 def rank_links(
     links: Links, rules: Conventions, teleport: Vector | None = None, trace: Trace | None = None
-) -> Ranking:
+) -> GraphScores:
     is_fixed = rules.iterations is not None and rules.tolerance is None
     tolerance = rules.tolerance or TOLERANCE
-    steps_matter = is_fixed or trace or rules.stop != "error" or rules.update != "sequential"
-    if steps_matter:
+    is_usual = rules.stop == "error" and rules.update == "sequential"
+    if is_fixed or trace or not is_usual or rules.iterations == 0:
         run = _step_by_step(links, rules, teleport, None if is_fixed else tolerance, trace)
     else:
         run = _limit(links, rules, teleport, tolerance)
@@ -73,7 +73,7 @@ def rank_links(
             "the HITS scores are not unique, since separate parts of the graph tie; "
             "these are the ones reached from equal starting scores"
         )
-    return Ranking(_named(run.scores, rules), run.iterations, run.residual, run.converged)
+    return GraphScores(_named(run.scores, rules), run.iterations, run.residual, run.converged)
 
 
 def _limit(links: Links, rules: Conventions, teleport: Vector | None, tolerance: float) -> Settled:
@@ -122,7 +122,8 @@ def _step_by_step(
             trace(iteration, residual, _named(new, rules))
         return residual
 
-    return settle(steps, traced, tolerance, rules.iterations or MAX_ITERATIONS)
+    cap = MAX_ITERATIONS if rules.iterations is None else rules.iterations
+    return settle(steps, traced, tolerance, cap)
 
 
 def _named(scores: Scores, rules: Conventions) -> dict[str, Vector]:

@@ -1,4 +1,4 @@
-"""HITS and PageRank exactly as a well-known course hand-out specifies them."""
+"""HITS and PageRank exactly as a common university programming assignment specifies them."""
 
 import logging
 import math
@@ -9,7 +9,7 @@ import numpy as np
 
 from hitsearch.errors import HitsearchError
 from hitsearch.files import StrPath
-from hitsearch.graph import counted
+from hitsearch.graph.formats import counted
 from hitsearch.graph.model import Graph
 from hitsearch.graph.text import ReadOptions, load_text
 from hitsearch.rank.hits import hits_steps

@@ -3,13 +3,13 @@
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hitsearch.graph import parts
-from hitsearch.graph.formats import read_graph
+from hitsearch.graph import filters, parts
+from hitsearch.graph.formats import read_graph, read_nodes
 from hitsearch.graph.model import Graph
 from hitsearch.graph.text import ReadOptions
 from hitsearch.graphrank.conventions import Conventions
@@ -22,16 +22,32 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 
-def read_files(
-    patterns: Sequence[str], options: ReadOptions, weight: str | None, undirected: bool
-) -> Graph:
-    """Read one file of any format, or the parts of an edge list, and say what was found."""
-    paths = parts.expand(patterns)
-    if len(paths) > 1 or parts.is_parquet(paths[0]):
-        graph = parts.read_parts(paths, options, weight)
-    else:
-        graph = read_graph(paths[0], options)
-    if undirected:
+@dataclass(frozen=True)
+class GraphFiles:
+    """The files that hold a graph, and how to read them."""
+
+    patterns: Sequence[str]
+    options: ReadOptions
+    weight: str | None = None
+    undirected: bool = False
+    nodes: str | None = None
+    internal: bool = False
+    site: str | None = None
+
+
+def read_files(files: GraphFiles) -> Graph:
+    """Read one file of any format, or the parts of an edge table, and say what was found."""
+    paths, options = parts.expand(files.patterns), files.options
+    graph = (
+        parts.read_parts(paths, options, files.weight)
+        if len(paths) > 1
+        else read_graph(paths[0], options)
+    )
+    if files.nodes:
+        graph = read_nodes(graph, files.nodes, options.encoding)
+    if files.internal or files.site:
+        graph = filters.internal(graph, files.site)
+    if files.undirected:
         graph = replace(graph, undirected=True)
     kind = "undirected " if graph.is_undirected else "mixed " if np.any(graph.undirected) else ""
     _note_found(graph, len(graph.sources), kind)
@@ -41,31 +57,28 @@ def read_files(
 def _note_found(graph: Graph, edges: int, kind: str) -> None:
     nodes = f"{graph.size:,} node{'s' * (graph.size != 1)}"
     counts = f"{nodes}, {edges:,} {kind}edge{'s' * (edges != 1)}"
+    if graph.origin.columns:
+        counts += " from {} to {}".format(*graph.origin.columns)
     log.info("%s: %s format, %s", graph.origin.name, graph.origin.format, counts)
 
 
 @contextmanager
 def open_graph(
-    patterns: Sequence[str],
-    options: ReadOptions,
-    rules: Conventions,
-    *,
-    weight: str | None,
-    undirected: bool,
-    cluster: str | None,
+    files: GraphFiles, rules: Conventions, cluster: str | None
 ) -> Iterator[tuple[Graph, "EdgeLinks | ClusterLinks"]]:
     """Yield a graph and its links. On a cluster, the graph has the nodes but no edges."""
+    weight, undirected = files.weight, files.undirected
     if cluster:
         from hitsearch.cluster.connection import connect
         from hitsearch.cluster.links import ClusterLinks
 
-        paths = parts.expand(patterns)
+        paths = parts.expand(files.patterns)
         with connect(cluster) as client:
-            remote = ClusterLinks(client, paths, options, weight, undirected, rules.repeats)
+            remote = ClusterLinks(client, paths, files.options, weight, undirected, rules.repeats)
             _note_found(remote.nodes, remote.listed_edges, "undirected " * undirected)
             yield remote.nodes, remote
         return
-    graph = read_files(patterns, options, weight, undirected)
+    graph = read_files(files)
     numeric = [name for name in graph.numeric_edge_columns() if name.casefold() != "id"]
     if numeric and not weight:
         log.info("edges are unweighted; --weight can name a numeric column: %s", ", ".join(numeric))

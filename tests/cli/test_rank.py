@@ -4,6 +4,7 @@ import io
 import json
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
@@ -190,7 +191,7 @@ def test_other_outputs(run, scores, papers):
     [
         ("--damping 0.5", 2, "needs --algorithm pagerank"),
         ("--tolerance 0", 2, "--tolerance must be"),
-        ("--iterations 0", 2, "--iterations must be"),
+        ("--iterations -1", 2, "--iterations must be"),
         ("--columns node,age", 2, "choose from node"),
         ("-o out.mtx", 2, "-o writes scores as"),
         ("-o missing/out.gml", 1, "cannot write"),
@@ -253,3 +254,80 @@ def test_escape_sequences_never_reach_the_terminal(run, options):
     output = run("rank", "-", *options.split(), stdin=content).output
     assert "title" in output
     assert "\x1b" not in output
+
+
+def test_the_columns_taken_are_named(run):
+    notes = run("rank", "-", stdin="note,to,from\nx,b,a\n").stderr
+    assert "csv format, 2 nodes, 1 edge from 'from' to 'to'" in notes
+
+
+@pytest.mark.parametrize(
+    "content", ["/a,3\n/b,1\n", 'URL;Visits\n"/a";1,5\n/b;0,5\n', "/a\t3\n/b\n", "/a 3\n/b 1\n"]
+)
+def test_personalizing_from_a_table(scores, content):
+    Path("weights.csv").write_text(content)
+    Path("links").write_text("/a /b\n/b /c\n")
+    ranked = partial(scores, "links", "--algorithm", "pagerank", "--personalize")
+    assert ranked("@weights.csv") == ranked("/a=3", "--personalize", "/b")
+
+
+def test_a_table_of_nodes_gives_labels_and_isolated_nodes(run, scores, fixtures):
+    edges = fixtures / "graphs/edges.csv"
+    rows = scores(edges, "--nodes", fixtures / "graphs/nodes.csv")
+    assert sorted((r["label"], r["in"], r["out"]) for r in rows.values()) == [
+        *(("Ash", "1", "1"), ("Elm", "1", "0"), ("Oak", "0", "1"), ("Yew", "0", "0"))
+    ]
+    Path("few.csv").write_text("My trees\nage;ID\n1,5;2\n")
+    result = run("rank", edges, "--nodes", "few.csv", "--columns", "node,age", "--format", "csv")
+    assert result.stdout.split() == ["node,age", "2,1.5", "3,", "1,"]
+    assert "lacks 2 of the edges' nodes" in result.stderr
+    Path("other.csv").write_text("Id\nOak\n")
+    assert "none of the edges' nodes" in run("rank", edges, "--nodes", "other.csv", status=1).stderr
+
+
+def test_one_sites_links(run, scores):
+    home, page, far = "https://a.example/", "http://WWW.a.example/p", "https://b.example/"
+    links = f"{home} {page}\n{page} {home}\n{home} {far}\n{home} mailto:me\n{far} {far}x\n"
+    assert set(scores("-", "--internal", stdin=links)) == {home, page}
+    assert set(scores("-", "--site", "b.example", stdin=links)) == {far, far + "x"}
+    assert set(scores("-", "--internal", stdin=f"/a /b\n/b {far}\n")) == {"/a", "/b"}
+    tied = run("rank", "-", "--internal", stdin=f"{links}{far}x {far}\n", status=1)
+    assert "choose with --site" in tied.stderr
+
+
+def test_where_keeps_the_nodes_that_a_file_declares(run, scores, papers):
+    rows = scores(papers, "--where", "weight=3")
+    assert (len(rows), sum(column(rows, "in"))) == (5, 2)
+    assert "'weight' holds" in run("rank", papers, "--where", "weight=77", status=1).stderr
+    assert "no edge column" in run("rank", papers, "--where", "age=1", status=1).stderr
+
+
+def test_parts_may_name_their_nodes(scores):
+    Path("1.csv").write_text("from,to,kind\na,b,x\nb,7,x\n")
+    Path("2.csv").write_text("to,from,kind\n8,7,x\n")
+    Path("3.csv").write_text("from,to,kind\na,z,y\n")
+    assert scores("*.csv", "--where", "kind=x") == scores("-", stdin="a b\nb 7\n7 8\n")
+
+
+@pytest.mark.parametrize(("algorithm", "start"), [("hits", 1), ("pagerank", 0.2)])
+def test_no_iterations_leave_the_starting_scores(run, papers, algorithm, start):
+    options = ("--preset", "scottyrank", "--iterations", 0, "--algorithm", algorithm)
+    output = json.loads(run("rank", papers, *options, "--format", "json").stdout)
+    assert (output["iterations"], output["residual"]) == (0, None)
+    assert {row.get("hub", row.get("pagerank")) for row in output["results"]} == {start}
+
+
+def test_lists_from_0_and_matrices_with_sources_as_columns(run):
+    def converted(*options):
+        return run("convert", "-", "-", "--output-format", *options, stdin="a b\na c\nc a\n").stdout
+
+    assert converted("adjacency", "--output-base", 0) == "3\n1 2\n\n0\n"
+    assert converted("matrix", "--transpose") == "0 0 1\n1 0 0\n1 0 0\n"
+
+
+def test_scores_go_back_into_gephi_and_d3(run, scores, papers):
+    hub = float(scores(papers)["1"]["hub"])
+    run("rank", papers, "-o", "out.gexf")
+    run("rank", papers, "-o", "out.json")
+    assert nx.read_gexf("out.gexf").nodes["1"]["hub"] == hub
+    assert json.loads(Path("out.json").read_text())["nodes"][0]["hub"] == hub

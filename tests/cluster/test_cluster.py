@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import math
 import os
 import signal
 import socket
@@ -109,7 +110,6 @@ def test_cluster_local_on_a_counted_file(run):
     ("content", "message"),
     [
         ("1 2\n3\n", "0.txt, line 2"),
-        ("1 2\n3 x\n", "has the node 'x'"),
         ("400 3000\n", "starts with an `N M` header"),
     ],
 )
@@ -117,6 +117,23 @@ def test_a_bad_part_is_named(run, address, on_cluster, content, message):
     Path("text/0.txt").write_text(content)
     result = run("rank", "text/*", *["--cluster", address] * on_cluster, status=1)
     assert message in result.stderr
+
+
+def test_a_cluster_takes_only_integer_nodes(run, address):
+    Path("text/0.txt").write_text("1 2\n3 x\n")
+    assert "has the node 'x'" in run("rank", "text", "--cluster", address, status=1).stderr
+
+
+def test_a_workers_warning_reaches_the_user(run, address):
+    Path("gap.csv").write_text("source,target,weight\n1,2,3\n2,3,\n")
+    result = run("rank", "gap.csv", "--weight", "weight", "--cluster", address)
+    assert "gap.csv: edges with no weight count as 1" in result.stderr
+
+
+def test_a_workers_error_reaches_the_user(run, address, monkeypatch):
+    monkeypatch.setattr(links.tasks, "build", math.sqrt)
+    error = run("rank", "whole.txt", "--cluster", address, status=1).stderr
+    assert "a Dask worker failed with TypeError: math.sqrt()" in error
 
 
 def test_bad_parquet_and_empty_patterns(run):
@@ -163,9 +180,12 @@ def test_a_scheduler_with_no_workers(run, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("module", "args"),
-    [("distributed", ["whole.txt", "--cluster=local"]), ("pyarrow", ["parquet"])],
+    ("module", "args", "extra"),
+    [
+        ("distributed", ["whole.txt", "--cluster=local"], "cluster"),
+        ("pyarrow", ["parquet"], "parquet"),
+    ],
 )
-def test_a_missing_extra(run, monkeypatch, module, args):
+def test_a_missing_extra(run, monkeypatch, module, args, extra):
     monkeypatch.setitem(sys.modules, module, None)
-    assert "pip install 'hitsearch[cluster]'" in run("rank", *args, status=1).stderr
+    assert f"pip install 'hitsearch[{extra}]'" in run("rank", *args, status=1).stderr

@@ -2,30 +2,15 @@
 
 import gzip
 import random
-from pathlib import Path
 
-import numpy as np
 import pytest
 
 from hitsearch.errors import InputError
-from hitsearch.graph import numbers, table
-from hitsearch.graph.formats import read_graph
-from hitsearch.graph.text import ReadOptions
+from hitsearch.graph.tables import cells, numbers, table
+from tests.graph.reading import edges, read
 
 TRIANGLE = [("a", "b", 1.5), ("b", "c", 2), ("c", "a", 1)]
 NUMBERED = [("1", "2", 1.5), ("2", "3", 2), ("3", "1", 1)]
-
-
-def read(content, name="graph", **options):
-    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_graph(name, ReadOptions(**options))
-
-
-def edges(graph, weight=None):
-    graph = graph.with_weights(weight).as_directed()
-    names = np.array([str(name) for name in graph.names], dtype=object)
-    columns = [names[graph.sources], names[graph.targets], *graph.edge_attributes.values()]
-    return list(zip(*columns, strict=True))
 
 
 @pytest.mark.parametrize(
@@ -166,14 +151,12 @@ def test_screaming_frog_keeps_only_followed_hyperlinks(fixtures, old):
         ("4 5\n0 2\n0 3\n1 0\n2 9\n", "looks like an `N M` header"),
         ("3 3 2\n1 2\n2 3\n", "matrix's size"),
         ("3\n2\n0 1\n1 2\n", "count of edges"),
-        ("1: 2 3\n2: 3\n", "not supported"),
+        ("0 1 2\n1 2\n2 0\n3 0\n", "--input-format adjlist"),
         ("a,b\n#tag,a\n", "line 2: skipped as a comment"),
         ("Source;Target;Weight\na;b;2\nb;c;1.234\n", "line 3: the point"),
-        ("who whom\na b\nb c\n", "if it is a header"),
-        ("Graph 1\n3 2\n0 1\n1 2\n", "if it is a header"),
         ("Ann bo\nbo ann\n", "'Ann' and 'ann' are different"),
         (b"\xe4\xe0 b\n", "--encoding"),
-        ("a likes b\nb likes c\n", "column 1 to column 2"),
+        ("Type,Source,Destination,Follow\nLien,a,b,true\n", "whatever their 'Type'"),
     ],
 )
 def test_doubtful_readings_are_announced(content, note, caplog):
@@ -209,10 +192,10 @@ def test_a_bad_weight_names_its_line(template, line, weight):
         read(template.format(weight)).with_weights("weight")
 
 
-@pytest.mark.parametrize("cells", [("1,250", "2"), ("1,5", "2.5")])
-def test_an_ambiguous_number_is_not_guessed(cells):
+@pytest.mark.parametrize("weights", [("1,250", "2"), ("1,5", "2.5")])
+def test_an_ambiguous_number_is_not_guessed(weights):
     with pytest.raises(InputError, match=r"line 2: .* ambiguous"):
-        read('Source,Target,Weight\na,b,"{}"\nb,c,"{}"\n'.format(*cells)).with_weights("weight")
+        read('Source,Target,Weight\na,b,"{}"\nb,c,"{}"\n'.format(*weights)).with_weights("weight")
 
 
 @pytest.mark.parametrize(
@@ -237,8 +220,9 @@ def test_an_ambiguous_number_is_not_guessed(cells):
         ("Source,Target,Type\na,b,Directed\na,c,Sideways\n", "line 3: Type"),
         ("Source,Destination,Follow\na,b,perhaps\n", "line 2: Follow"),
         ("Target,Kind,Weight\na,x,1\n", "--source and --target"),
-        ("Type,Source,Destination,Follow\nLien,a,b,true\n", "line 2: no row has the Type"),
-        ("id,citing,cited\n1,5,6\n2,6,7\n", "--source and --target"),
+        ("who whom\na b\nb c\n", "line 1: .*--header or --no-header"),
+        ("Graph 1\n3 2\n0 1\n1 2\n", "line 1: .*--header or --no-header"),
+        ("id,paper,reference\n1,5,6\n2,6,7\n", "--source and --target"),
         (NWB + "1 2 1\n", "line 6: .*not declared"),
         (NWB + "1 1\n", "line 6: expected 3 values"),
         ("*Nodes 2\nid*int\n1\n", "line 1: the count is 2"),
@@ -249,7 +233,7 @@ def test_an_ambiguous_number_is_not_guessed(cells):
         (XML, "line 4: broken XML"),
         ('<!DOCTYPE graphml [<!ENTITY a "b">]>' + XML, "line 1: XML entities"),
         ('<!DOCTYPE graphml [<!ENTITY a SYSTEM "other.txt">]>' + XML, "XML entities"),
-        ('<?xml version="1.0"?><gexf/>', "export it as GraphML"),
+        ('<?xml version="1.0"?><svg/>', "expected GraphML"),
         (MTX + "2 3 0\n", "square"),
         (MTX + "2 2 2\n1 2 1\n", "line 2: .*edge count"),
         ('{"nodes": []}', "JSON"),
@@ -289,4 +273,60 @@ def test_the_fast_reader_agrees_with_the_line_reader(seed, monkeypatch):
     if seed % 3 == 0:
         assert fast[2].origin.edge_lines is None
     monkeypatch.setattr(table, "numeric_columns", lambda *_: None)
+    monkeypatch.setattr(table, "coded_columns", lambda *_: None)
     assert fast[:2] == outcome()[:2]
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_the_reader_of_names_agrees_with_the_line_reader(seed, monkeypatch):
+    rng = random.Random(seed)
+    separator, width = rng.choice(" \t,;"), rng.choice([2, 3, 4])
+    # Long names that differ only at one place, in any block.
+    names = [
+        "é" * rng.randrange(3) + "x" * rng.randrange(150) + rng.choice("ab") for _ in range(25)
+    ]
+    if separator != " " and seed % 2:
+        names += [f'"{names[0]}"', f" {names[1]} ", f'"a{separator}""b"""']
+    lines = [
+        separator.join([*rng.choices(names, k=2), *rng.choices(["1", "2.5"], k=width - 2)])
+        for _ in range(40)
+    ]
+    lines.insert(0, separator.join(["source", "target", "weight", "year"][:width]))
+    oddities = [
+        " ",
+        "\n",
+        "\n\n",
+        '"',
+        '""',
+        "#",
+        "# ",
+        "%",
+        "\xa0",
+        "'=",
+        separator,
+        lines[0] + "\n",
+    ]
+    for _ in range(seed % 3):
+        row = rng.randrange(12, 41)
+        at = rng.choice([0, len(lines[row]), rng.randrange(len(lines[row]))])
+        lines[row] = lines[row][:at] + rng.choice(oddities) + lines[row][at:]
+
+    def outcome():
+        try:
+            graph = read("\n".join(lines) + "\n" * (seed % 5))
+            numbered = graph.origin.edge_lines
+            return graph.names, edges(graph), graph.edge_attributes, list(numbered), type(numbered)
+        except InputError as error:
+            return str(error), None
+
+    monkeypatch.setattr(numbers, "CHUNK_BYTES", 900)
+    monkeypatch.setattr(cells, "BATCH", 30)
+    fast = outcome()
+    if seed % 3 == 0:
+        assert fast[-1] is range
+    monkeypatch.setattr(table, "coded_columns", lambda *_: None)
+    assert fast[:-1] == outcome()[:-1]
+
+
+def test_ids_with_decimals_stay_apart():
+    assert read("1.5 2\n1.7 2\n2 1.5\n").names == ["1.5", "2", "1.7"]

@@ -1,5 +1,6 @@
 """Round trips, other libraries reading our files and we theirs, and damaged files."""
 
+import json
 import random
 from dataclasses import replace
 from pathlib import Path
@@ -62,7 +63,7 @@ def test_an_empty_graph_round_trips(format):
     assert read_graph("empty", ReadOptions(format)).size == 0
 
 
-@pytest.mark.parametrize("extension", ["nwb", "gml", "graphml"])
+@pytest.mark.parametrize("extension", ["nwb", "gml", "graphml", "gexf", "json"])
 def test_labels_and_attributes_survive(extension, caplog):
     attributes = {"score": np.array([0.1, 1e-300]), "year": [1999, None], "kind": ["x y", "12"]}
     graph = Graph(["3", "8"], np.array([0]), np.array([1]), ["One", "Two & <é>"], attributes)
@@ -98,7 +99,17 @@ def test_a_huge_matrix_is_refused_and_leaves_no_file():
     assert not list(Path().iterdir())
 
 
+def read_node_link(path):
+    return nx.node_link_graph(json.loads(Path(path).read_text()), edges="links")
+
+
+def write_node_link(graph, path):
+    Path(path).write_text(json.dumps(nx.node_link_data(graph, edges="edges")))
+
+
 NETWORKX = {
+    "gexf": (nx.read_gexf, nx.write_gexf),
+    "json": (read_node_link, write_node_link),
     "gml": (nx.read_gml, nx.write_gml),
     "graphml": (nx.read_graphml, nx.write_graphml),
     "net": (nx.read_pajek, nx.write_pajek),
@@ -114,8 +125,9 @@ def test_files_pass_to_and_from_networkx_and_igraph(extension, seed):
     np.testing.assert_allclose(nx.to_numpy_array(theirs), dense(graph))
     write(theirs, f"networkx.{extension}")
     np.testing.assert_allclose(dense(read_graph(f"networkx.{extension}")), dense(graph))
-    igraph.Graph.Read(f"ours.{extension}").write(f"igraph.{extension}")
-    np.testing.assert_allclose(dense(read_graph(f"igraph.{extension}")), dense(graph))
+    if extension not in ("gexf", "json"):
+        igraph.Graph.Read(f"ours.{extension}").write(f"igraph.{extension}")
+        np.testing.assert_allclose(dense(read_graph(f"igraph.{extension}")), dense(graph))
 
 
 @pytest.mark.parametrize("seed", range(3))

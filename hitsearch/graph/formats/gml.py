@@ -8,13 +8,17 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from hitsearch.graph.builder import Builder
+from hitsearch.graph.formats.builder import Builder
+from hitsearch.graph.formats.writing import (
+    has_repeats,
+    identifiers,
+    named_ends,
+    records,
+    renumbered,
+)
 from hitsearch.graph.model import Graph
 from hitsearch.graph.text import ReadOptions, Text, excerpt
 from hitsearch.graph.values import Value, as_list, parse_value
-from hitsearch.graph.writing import identifiers, named_ends, records, renumbered
 
 _TOKEN = re.compile(r'\n|#.*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*|_\w*")
@@ -100,9 +104,7 @@ def write(graph: Graph) -> Iterator[str]:
     graph = renumbered(graph if graph.is_undirected else graph.as_directed(), first=0)
     ids = [int(name) for name in as_list(graph.names)]
     yield f"graph [\n  directed {int(not graph.is_undirected)}\n"
-    ends = np.stack([graph.sources, graph.targets]).astype(np.int64)
-    ends = np.sort(ends, axis=0) if graph.is_undirected else ends
-    if len(np.unique(ends[0] << 32 | ends[1])) < len(graph.sources):
+    if has_repeats(graph):
         yield "  multigraph 1\n"
     columns = identifiers(graph.node_attributes, ["id", "label"])
     for record in records(ids, graph.labels or list(map(str, ids)), *columns.values()):

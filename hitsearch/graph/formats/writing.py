@@ -5,10 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from hitsearch.errors import InputError
-from hitsearch.graph.model import Graph, find_name
+from hitsearch.graph.model import Graph
 from hitsearch.graph.text import is_comment
-from hitsearch.graph.values import Column, Value, as_list, take
+from hitsearch.graph.values import Column, Value, as_list, find_name, take
 from hitsearch.safe import spreadsheet_text, terminal_text
 from hitsearch.threads import spans
 
@@ -48,6 +50,12 @@ def renumbered(graph: Graph, first: int) -> Graph:
         attributes["original_id" if "name" in attributes else "name"] = names
     ids = range(1, graph.size + 1)
     return replace(graph, names=ids, labels=graph.labels or names, node_attributes=attributes)
+
+
+def has_repeats(graph: Graph) -> bool:
+    ends = np.stack([graph.sources, graph.targets]).astype(np.int64)
+    ends = np.sort(ends, axis=0) if graph.is_undirected else ends
+    return len(np.unique(ends[0] << 32 | ends[1])) < len(graph.sources)
 
 
 def weight_column(graph: Graph) -> str | None:

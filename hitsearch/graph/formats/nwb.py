@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from hitsearch.graph.builder import Builder, Record
+from hitsearch.graph.formats.builder import Builder, Record
+from hitsearch.graph.formats.writing import identifiers, named_ends, quoted, records, renumbered
 from hitsearch.graph.model import Graph
 from hitsearch.graph.text import ReadOptions, Text, excerpt, unquoted
 from hitsearch.graph.values import Column, Value, as_list, kind_of, parse_value
-from hitsearch.graph.writing import identifiers, named_ends, quoted, records, renumbered
 
 _HEADING = re.compile(r"\*\s*(nodes|directededges|undirectededges)\b\s*(.*)", re.IGNORECASE)
 _COLUMN = re.compile(r"([^*]+)\*(int|integer|float|real|double|string)", re.IGNORECASE)

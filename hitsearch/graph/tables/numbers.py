@@ -27,15 +27,21 @@ _LEAST = np.array([0, 0, 0] + [10**n for n in range(1, 8)], np.int32)
 _NUMERIC_BYTES = b"0123456789.eE+- \t\n"
 
 
+def line_chunks(data: bytes, start: int, end: int) -> list[tuple[int, int]]:
+    """Cut a stretch of text, at line ends, into pieces that fit in a core's cache."""
+    chunks = []
+    while start < end:
+        stop = data.find(b"\n", start + CHUNK_BYTES, end) + 1 or end
+        chunks.append((start, stop))
+        start = stop
+    return chunks
+
+
 def numeric_columns(
     data: bytes, start: int, separator: str | None, width: int, ids: Collection[int]
 ) -> Columns | None:
     """Read `width` columns from `start` on: whole numbers in `ids`, usable weights elsewhere."""
-    chunks = []
-    while start < len(data):
-        stop = data.find(b"\n", start + CHUNK_BYTES) + 1 or len(data)
-        chunks.append((start, stop))
-        start = stop
+    chunks = line_chunks(data, start, len(data))
 
     def read(chunk: tuple[int, int]) -> Columns:
         return _plain_integers(data, *chunk, separator, width) or _any_numbers(

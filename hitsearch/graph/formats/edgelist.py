@@ -1,5 +1,6 @@
 """Edge lists and tables: plain text, CSV and TSV, with or without a header."""
 
+import logging
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,15 +8,23 @@ from itertools import chain
 
 import numpy as np
 
-from hitsearch.graph import counted, doubts, exports
-from hitsearch.graph.layout import Layout, find_layout, rows
+from hitsearch.graph.formats import counted
+from hitsearch.graph.formats.writing import csv_cell, named_ends, records, safe_names, weights_of
 from hitsearch.graph.model import Graph, Integers, Names, Origin, number_nodes, positions
-from hitsearch.graph.table import Table, read_table
+from hitsearch.graph.tables import crawls, notes
+from hitsearch.graph.tables.columns import is_end_name
+from hitsearch.graph.tables.directions import with_directions
+from hitsearch.graph.tables.layout import Layout, find_layout
+from hitsearch.graph.tables.table import Table, read_table
 from hitsearch.graph.text import ReadOptions, Text
-from hitsearch.graph.writing import csv_cell, named_ends, records, safe_names, weights_of
+from hitsearch.graph.values import as_list
+
+log = logging.getLogger(__name__)
 
 # What SNAP and KONECT say in their opening comments.
 _UNDIRECTED = re.compile(rb"^(# Undirected graph|% sym\b)", re.MULTILINE | re.IGNORECASE)
+_BIPARTITE = re.compile(rb"^% *bip\b", re.MULTILINE | re.IGNORECASE)
+_KONECT = re.compile(rb"^% *(bip|a?sym)\b", re.MULTILINE | re.IGNORECASE)
 _EDGE_COUNT = re.compile(rb"^# Nodes: \d+ Edges: (\d{1,18})", re.MULTILINE)
 _BARE_WORD = re.compile(r'[^\s"#%/{*<,;|][^\s",;|]*')
 
@@ -23,16 +32,18 @@ _BARE_WORD = re.compile(r'[^\s"#%/{*<,;|][^\s",;|]*')
 def read(text: Text, options: ReadOptions) -> Graph:
     """Read a table of edges. Unless a format is named, the first line may be an `N M` header."""
     layout = find_layout(text, options)
-    line, cells = next(rows(text, layout), (0, []))
-    is_plain = options.format or options.source or options.target or layout.header_is_certain
+    opening = text.data[: text.offset(layout.first_line)]
+    line, cells = next(layout.rows(text), (0, []))
+    is_chosen = options.format or options.source or options.target or options.header is False
+    is_plain = is_chosen or options.is_part or layout.header_is_certain or _KONECT.search(opening)
     if not is_plain and len(cells) == 2 and all(c.isdecimal() and len(c) < 99 for c in cells):
         rest, count = counted.table_after(text, layout, line), int(cells[1])
-        is_edge = _promised_edges(rest) == len(rest) + 1
+        is_edge = _promised_edges(opening) == len(rest) + 1
         if not is_edge and counted.is_header(rest, line, int(cells[0]), count):
             size = text.node_count(line, cells[0])
             return counted.numbered_graph(rest, line, size, count, options.index_base)
-        return _graph(_with_first_row(rest, layout, cells))
-    return _graph(read_table(text, layout))
+        return _graph(_with_first_row(rest, layout, cells), opening, options)
+    return _graph(read_table(text, layout), opening, options)
 
 
 def _with_first_row(rest: Table, layout: Layout, cells: list[str]) -> Table:
@@ -45,40 +56,55 @@ def _with_first_row(rest: Table, layout: Layout, cells: list[str]) -> Table:
     return replace(rest, layout=layout, sources=sources, targets=targets)
 
 
-def _opening(table: Table) -> bytes:
-    return table.text.data[: table.text.offset(table.layout.first_line)]
-
-
-def _promised_edges(table: Table) -> int:
-    found = _EDGE_COUNT.search(_opening(table))
+def _promised_edges(opening: bytes) -> int:
+    found = _EDGE_COUNT.search(opening)
     return int(found[1]) if found else 0
 
 
-def _graph(table: Table) -> Graph:
+def _graph(table: Table, opening: bytes, options: ReadOptions) -> Graph:
     text, layout = table.text, table.layout
-    doubts.note_cut_short(table, _promised_edges(table))
-    doubts.note_odd_rows(table)
-    doubts.note_other_dialects(table)
-    table = exports.followed_links(table)
-    doubts.note_near_twins(table)
-    table, undirected = exports.edge_directions(table)
+    if len(table) < (promised := _promised_edges(opening)) and not options.is_part:
+        log.warning(
+            "%s may be cut short: its comments give %d edges, but it has %d",
+            *(text.name, promised, len(table)),
+        )
+    if len(table) != promised:
+        notes.check_first_row(table, options)
+    notes.note_other_dialects(table)
+    notes.note_near_twins(table)
     format = {None: "edgelist", "\t": "tsv" if layout.header else "edgelist"}
-    return Graph(
-        *_numbered(table),
+    graph = Graph(
+        *(_two_sides(table) if _BIPARTITE.search(opening) else _nodes(table)),
         edge_attributes=table.attributes,
-        undirected=bool(_UNDIRECTED.search(_opening(table))) if undirected is None else undirected,
-        origin=Origin(text.name, format.get(layout.separator, "csv"), table.lines),
+        undirected=bool(_UNDIRECTED.search(opening)),
+        origin=Origin(
+            text.name, format.get(layout.separator, "csv"), table.lines, columns=layout.end_names()
+        ),
     )
+    target = layout.header[layout.target] if layout.header else ""
+    return with_directions(crawls.followed_links(graph, target, options))
 
 
-def _numbered(table: Table) -> tuple[Names, Integers, Integers]:
+def _nodes(table: Table) -> tuple[Names, Integers, Integers]:
     """Order integer ids by value, and names by first appearance."""
-    sources, targets = table.sources, table.targets
-    if isinstance(sources, np.ndarray) and isinstance(targets, np.ndarray):
-        return number_nodes(sources, targets)
-    names = list(dict.fromkeys(chain.from_iterable(zip(sources, targets, strict=True))))
-    index = {name: position for position, name in enumerate(names)}
-    return names, positions([index[n] for n in sources]), positions([index[n] for n in targets])
+    if table.names is None:
+        return number_nodes(table.sources, table.targets)
+    return table.names, table.sources, table.targets
+
+
+def _two_sides(table: Table) -> tuple[Names, Integers, Integers]:
+    """Keep apart the sides of a bipartite graph, which are each numbered from 1."""
+    log.info(
+        "%s is bipartite: the first column's nodes are L1, L2, …, and the second's R1, R2, …",
+        table.text.name,
+    )
+    names: list[str] = []
+    ends = []
+    for side, column in (("L", table.sources), ("R", table.targets)):
+        ids, codes = np.unique(column, return_inverse=True)
+        ends.append((codes + len(names)).astype(np.int32))
+        names += [f"{side}{table.names[i] if table.names else i}" for i in as_list(ids)]
+    return names, ends[0], ends[1]
 
 
 def write(graph: Graph) -> Iterator[str]:
@@ -99,7 +125,7 @@ def write_table(graph: Graph, separator: str) -> Iterator[str]:
     """Write Gephi's edge table."""
     kinds = np.where(graph.undirected_flags(), "Undirected", "Directed")
     names = [
-        f"edge_{name}" if name.casefold() in ("source", "target", "type", "follow") else name
+        f"edge_{name}" if is_end_name(name) or name.casefold() in ("type", "follow") else name
         for name in graph.edge_attributes
     ]
     body = records(*named_ends(graph, safe_names(graph)), kinds, *graph.edge_attributes.values())

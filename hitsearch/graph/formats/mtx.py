@@ -10,13 +10,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from hitsearch.graph import counted
-from hitsearch.graph.layout import Layout
-from hitsearch.graph.matrix import merged_entries
+from hitsearch.graph.formats import counted
+from hitsearch.graph.formats.matrix import merged_entries
+from hitsearch.graph.formats.writing import records, weight_column
 from hitsearch.graph.model import Graph, Origin
+from hitsearch.graph.tables.layout import Layout
 from hitsearch.graph.text import ReadOptions, Text, excerpt
 from hitsearch.graph.values import is_number, parse_column, take
-from hitsearch.graph.writing import records, weight_column
 
 _KINDS = (
     ("%%matrixmarket", "%matrixmarket"),

@@ -49,11 +49,11 @@ def read(text: Text, options: ReadOptions) -> Graph:
     return Graph(names, positions(sources), positions(targets) - base, origin=origin)
 
 
-def write(graph: Graph) -> Iterator[str]:
+def write(graph: Graph, base: int = 1) -> Iterator[str]:
     graph = graph.as_directed()
     order = np.argsort(graph.sources, kind="stable")
     cuts = np.searchsorted(graph.sources[order], np.arange(graph.size + 1))
-    targets = graph.targets[order] + 1
+    targets = graph.targets[order] + base
     yield f"{graph.size}\n"
     for start, stop in pairwise(cuts.tolist()):
         yield " ".join(map(str, targets[start:stop].tolist())) + "\n"

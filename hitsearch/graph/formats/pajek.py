@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hitsearch.graph.formats.writing import quoted, records, weights_of
 from hitsearch.graph.model import Graph, Origin, positions
 from hitsearch.graph.text import ReadOptions, Text, excerpt, unquoted
 from hitsearch.graph.values import Column, as_list, is_number, parse_column, parse_value
-from hitsearch.graph.writing import quoted, records, weights_of
 
 _EDGE_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 # A project file goes on with these after its first network.

@@ -1,12 +1,12 @@
 """Collects a graph from the formats that declare nodes and edges one by one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from hitsearch.graph.model import Graph, Integers, Origin, find_name, positions
+from hitsearch.graph.model import Graph, Integers, Origin, positions
 from hitsearch.graph.text import Text, excerpt
-from hitsearch.graph.values import Column, Value
+from hitsearch.graph.values import Column, Value, find_name
 
 Record = Mapping[str, Value]
 
@@ -28,6 +28,12 @@ class Builder:
         self._positions[name] = len(self._nodes)
         self._nodes.append(attributes)
 
+    def add_bare_nodes(self, names: Iterable[str]) -> None:
+        """Add those that are new, for formats that do not declare their nodes."""
+        for name in names:
+            if name not in self._positions:
+                self.add_node(0, name, {})
+
     def add_edge(
         self, line: int, source: str, target: str, attributes: Record, *, undirected: bool
     ) -> None:
@@ -38,16 +44,11 @@ class Builder:
         self._undirected.append(undirected)
 
     def graph(self, format: str) -> Graph:
-        attributes = columns_of(self._nodes)
-        label, name = (find_name(wanted, list(attributes)) for wanted in ("label", "name"))
-        # igraph calls its labels "name".
-        labels = attributes.pop(label) if label else attributes[name] if name else None
         return Graph(
             list(self._positions),
             self._find(self._sources),
             self._find(self._targets),
-            None if labels is None else ["" if cell is None else str(cell) for cell in labels],
-            attributes,
+            *split_labels(columns_of(self._nodes)),
             columns_of(self._edges),
             np.array(self._undirected, dtype=bool),
             Origin(self._text.name, format, self._lines),
@@ -60,6 +61,16 @@ class Builder:
             line = self._lines[names.index(error.args[0])]
             problem = f"the edge uses node {excerpt(error.args[0])}, which is not declared"
             raise self._text.error(line, problem) from None
+
+
+def split_labels(columns: dict[str, Column]) -> tuple[list[str] | None, dict[str, Column]]:
+    """Return the nodes' labels, and their other columns."""
+    label, name = (find_name(wanted, list(columns)) for wanted in ("label", "name"))
+    # igraph calls its labels "name".
+    labels = columns.pop(label) if label else columns[name] if name else None
+    return None if labels is None else [
+        "" if cell is None else str(cell) for cell in labels
+    ], columns
 
 
 def columns_of(records: Sequence[Record]) -> dict[str, Column]:

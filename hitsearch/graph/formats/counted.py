@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from hitsearch.errors import InputError
-from hitsearch.graph.layout import Layout, find_layout, rows
+from hitsearch.graph.formats.writing import records
 from hitsearch.graph.model import Graph, Integers, Origin
-from hitsearch.graph.table import Ends, Table, read_table
+from hitsearch.graph.tables.layout import Layout, find_layout
+from hitsearch.graph.tables.table import Table, read_table
 from hitsearch.graph.text import MAX_NODES, ReadOptions, Text, excerpt
-from hitsearch.graph.writing import records
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +22,7 @@ _AS_EDGES = "if this line is an edge, use --input-format edgelist"
 
 def read(text: Text, options: ReadOptions) -> Graph:
     layout = find_layout(text, options)
-    line, cells = next(rows(text, layout), (1, []))
+    line, cells = next(layout.rows(text), (1, []))
     if len(cells) != 2:
         found = excerpt(" ".join(cells)) if cells else "nothing"
         raise text.error(line, f"expected `N M`, the numbers of vertices and edges; found {found}")
@@ -40,7 +40,7 @@ def numbered_graph(
 ) -> Graph:
     """Check a table against the counts on `line`. Without `base`, guess it."""
     text = table.text
-    sources, targets = _vertices(table.sources), _vertices(table.targets)
+    sources, targets = _vertices(table)
     lowest, highest = _extremes(sources, targets)
     if base is None:
         base = int(len(table) > 0 and lowest > 0 and highest >= size)
@@ -49,7 +49,8 @@ def numbered_graph(
     if len(table) and (lowest < base or highest >= size + base):
         bad = [(ends < base) | (ends >= size + base) for ends in (sources, targets)]
         row = int((bad[0] | bad[1]).argmax())
-        found = excerpt((table.sources if bad[0][row] else table.targets)[row])
+        end = (table.sources if bad[0][row] else table.targets)[row]
+        found = excerpt(end if table.names is None else table.names[end])
         allowed = f"a vertex from {base} to {size + base - 1}" if size else "no vertices"
         raise text.error(table.line_of(row), f"expected {allowed}, but found {found}")
     if len(table) != count:
@@ -67,7 +68,7 @@ def numbered_graph(
 
 def is_header(table: Table, line: int, size: int, count: int) -> bool:
     """Decide whether the two numbers before a table are `N M` or just its first edge."""
-    sources, targets = _vertices(table.sources), _vertices(table.targets)
+    sources, targets = _vertices(table)
     lowest, highest = _extremes(sources, targets)
     in_range = not len(table) or (lowest >= 0 and highest <= size - (lowest == 0))
     found, doubt = len(table), None
@@ -96,11 +97,12 @@ def _wrong_count(table: Table, line: int, count: int, advice: str) -> InputError
     return table.text.error(line, f"{problem}; {advice}")
 
 
-def _vertices(ends: Ends) -> Integers:
-    """Return ids as integers, with -1 for any that is not one."""
-    if isinstance(ends, np.ndarray):
-        return ends
-    return np.array([int(n) if n.isdecimal() and len(n) < 19 else -1 for n in ends], np.int64)
+def _vertices(table: Table) -> tuple[Integers, Integers]:
+    """Return the ends as integers, with -1 for any that is not one."""
+    if table.names is None:
+        return table.sources, table.targets
+    ids = np.array([int(n) if n.isdecimal() and len(n) < 19 else -1 for n in table.names], np.int64)
+    return ids[table.sources], ids[table.targets]
 
 
 def _extremes(sources: Integers, targets: Integers) -> tuple[int, int]:
@@ -109,7 +111,7 @@ def _extremes(sources: Integers, targets: Integers) -> tuple[int, int]:
     return int(min(sources.min(), targets.min())), int(max(sources.max(), targets.max()))
 
 
-def write(graph: Graph) -> Iterator[str]:
+def write(graph: Graph, base: int = 0) -> Iterator[str]:
     graph = graph.as_directed()
     yield f"{graph.size} {len(graph.sources)}\n"
-    yield from map("%d %d\n".__mod__, records(graph.sources, graph.targets))
+    yield from map("%d %d\n".__mod__, records(graph.sources + base, graph.targets + base))

@@ -5,33 +5,33 @@ import unicodedata
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
-from hitsearch.graph.layout import Layout, rows
 from hitsearch.graph.model import Integers
-from hitsearch.graph.numbers import numeric_columns
+from hitsearch.graph.tables.cells import coded_columns
+from hitsearch.graph.tables.layout import Layout
+from hitsearch.graph.tables.numbers import numeric_columns
 from hitsearch.graph.text import Text, excerpt
-from hitsearch.graph.values import Column, is_number, parse_column
+from hitsearch.graph.values import Coded, Column, coded, is_number, parse_column
 
 # Spreadsheets and pandas turn the id 7 into 7.0.
 _INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0+)?")
 _GUARDED_FORMULA = ("'=", "'+", "'-", "'@")
 
-Ends = Integers | list[str]
-
 
 @dataclass(frozen=True)
 class Table:
-    """Ends are arrays when every id is an integer, and otherwise lists of names."""
+    """The ends are positions in `names`. When every id is an integer, they are the ids."""
 
     text: Text
     layout: Layout
-    sources: Ends
-    targets: Ends
+    names: list[str] | None
+    sources: Integers
+    targets: Integers
     attributes: dict[str, Column]
-    # The fast reader keeps no lines; it accepts only weights that can raise no error later.
+    # The reader of numbers keeps no lines; it accepts only weights that can raise no error later.
     lines: Sequence[int] | None
 
     def __len__(self) -> int:
@@ -44,19 +44,28 @@ class Table:
 
 
 def read_table(text: Text, layout: Layout) -> Table:
+    """Use the quickest of three readers that can read the table. They all give the same result."""
     ends = (layout.source, layout.target)
-    width = len(layout.header or next(rows(text, layout), (0, []))[1])
-    if width > max(ends):
-        start = text.offset(layout.first_line)
-        if columns := numeric_columns(text.data, start, layout.separator, width, ends):
-            attributes: dict[str, Column] = {
-                name: columns[i] for i, name in _attribute_names(layout, width).items()
-            }
-            return Table(text, layout, columns[ends[0]], columns[ends[1]], attributes, None)
-    return _read_slowly(text, layout)
+    width = len(layout.header or next(layout.rows(text), (0, []))[1])
+    if width <= max(ends):
+        return _read_lines(text, layout)
+    start, others = text.offset(layout.first_line), _attribute_names(layout, width)
+    if numbers := numeric_columns(text.data, start, layout.separator, width, ends):
+        attributes: dict[str, Column] = {name: numbers[i] for i, name in others.items()}
+        return Table(text, layout, None, numbers[ends[0]], numbers[ends[1]], attributes, None)
+    groups = [*([i] for i in others), ends]
+    if columns := coded_columns(text.data, start, layout.separator, width, groups):
+        nodes = columns.pop()
+        may_repeat_header = layout.header and all(layout.header[i] in nodes.values for i in ends)
+        if "" not in nodes.values and not may_repeat_header:
+            lines = range(layout.first_line, layout.first_line + len(nodes.codes) // 2)
+            return _table(
+                text, layout, nodes, dict(zip(others.values(), columns, strict=True)), lines
+            )
+    return _read_lines(text, layout)
 
 
-def _read_slowly(text: Text, layout: Layout) -> Table:
+def _read_lines(text: Text, layout: Layout) -> Table:
     source, target, header = layout.source, layout.target, layout.header
     least = max(source, target) + 1
     columns: list[list[str]] = [[] for _ in range(len(header) if header else least)]
@@ -64,7 +73,7 @@ def _read_slowly(text: Text, layout: Layout) -> Table:
     # Names repeat, and one copy of each takes far less memory.
     shared: dict[str, str] = {}
     first_width = 0
-    for number, cells in rows(text, layout):
+    for number, cells in layout.rows(text):
         if cells == header:
             continue
         if len(cells) < least or not (cells[source] and cells[target]):
@@ -78,12 +87,30 @@ def _read_slowly(text: Text, layout: Layout) -> Table:
         for column, cell in zip(columns, cells, strict=True):
             column.append(shared.setdefault(cell, cell))
         lines.append(number)
+    nodes = coded(chain.from_iterable(zip(columns[source], columns[target], strict=True)))
+    others = {name: coded(columns[i]) for i, name in _attribute_names(layout, len(columns)).items()}
+    return _table(text, layout, nodes, others, lines)
+
+
+def _table(
+    text: Text, layout: Layout, nodes: Coded, others: dict[str, Coded], lines: Sequence[int]
+) -> Table:
     attributes: dict[str, Column] = {
-        name: parse_column(columns[i], commas_are_decimal=layout.separator == ";")
-        for i, name in _attribute_names(layout, len(columns)).items()
-        if any(columns[i])
+        name: Coded(parse_column(values, commas_are_decimal=layout.separator == ";"), codes).cells()
+        for name, (values, codes) in others.items()
+        if any(values)
     }
-    return Table(text, layout, *_ids(columns[source], columns[target]), attributes, lines)
+    names: list[str] | None = None
+    if all(map(_INTEGER.fullmatch, nodes.values)):
+        ends = np.array([int(name.partition(".")[0]) for name in nodes.values], np.int64)[
+            nodes.codes
+        ]
+    elif (plain := list(map(plain_name, nodes.values))) == nodes.values:
+        names, ends = nodes
+    else:
+        names, merged = coded(plain)
+        ends = merged[nodes.codes]
+    return Table(text, layout, names, ends[0::2], ends[1::2], attributes, lines)
 
 
 def _check_ragged(text: Text, layout: Layout, number: int, cells: list[str], usual: int) -> None:
@@ -100,7 +127,8 @@ def _check_ragged(text: Text, layout: Layout, number: int, cells: list[str], usu
             number,
             f"expected {usual} values but found {len(cells)}; a weight must be a number, and a "
             f"value that holds {repr(layout.separator) if layout.separator else 'a space'} "
-            "needs double quotes",
+            "needs double quotes"
+            + ("" if layout.header else " (for lists of targets, use --input-format adjlist)"),
         )
 
 
@@ -116,18 +144,11 @@ def _attribute_names(layout: Layout, width: int) -> dict[int, str]:
     return names
 
 
-def _ids(sources: list[str], targets: list[str]) -> tuple[Ends, Ends]:
-    distinct = {*sources, *targets}
-    if all(map(_INTEGER.fullmatch, distinct)):
-        numbers = {name: int(name.partition(".")[0]) for name in distinct}
-        return (
-            np.fromiter(map(numbers.__getitem__, sources), np.int64, len(sources)),
-            np.fromiter(map(numbers.__getitem__, targets), np.int64, len(targets)),
-        )
-    plain = {name: _plain(name) for name in distinct}
-    return [plain[name] for name in sources], [plain[name] for name in targets]
-
-
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     """Compose accents, and undo the apostrophe that keeps a spreadsheet from running a formula."""
     return unicodedata.normalize("NFC", name[1:] if name.startswith(_GUARDED_FORMULA) else name)
+
+
+def node_key(cell: str) -> str:
+    """Spell a node from another file as an edge table's reader would."""
+    return cell.partition(".")[0] if _INTEGER.fullmatch(cell) else plain_name(cell)

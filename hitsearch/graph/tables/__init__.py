@@ -1,0 +1,1 @@
+"""Delimited text: how it splits (`rows`), which columns hold the edges, and reading them."""

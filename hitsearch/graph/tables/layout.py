@@ -1,0 +1,174 @@
+"""Find where a table of edges starts, whether it has a header, and which columns are its ends."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+
+from hitsearch.errors import InputError
+from hitsearch.graph.tables.columns import (
+    Columns,
+    Content,
+    choose_ends,
+    content_of,
+    is_end_name,
+    is_url,
+    listed,
+    names_both_ends,
+    position_of,
+)
+from hitsearch.graph.tables.rows import (
+    MAX_TITLE_LINES,
+    SAMPLE_LINES,
+    SEPARATORS,
+    Line,
+    Row,
+    find_separator,
+    recur,
+    rows,
+    sample_lines,
+    split_line,
+    title_length,
+)
+from hitsearch.graph.text import ReadOptions, Text, excerpt
+from hitsearch.graph.values import find_name, is_number
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str | None  # None is white space.
+    first_line: int
+    header: list[str] | None = None
+    source: int = 0
+    target: int = 1
+    # A guessed or commented header may be only a title, with an `N M` line under it.
+    header_is_certain: bool = False
+
+    def rows(self, text: Text) -> Iterator[Row]:
+        return rows(text, self.separator, self.first_line, bool(self.header))
+
+    def end_names(self) -> tuple[str, str]:
+        source, target = (
+            excerpt(self.header[i]) if self.header else f"column {i + 1}"
+            for i in (self.source, self.target)
+        )
+        return source, target
+
+
+def find_layout(text: Text, options: ReadOptions) -> Layout:
+    sample = sample_lines(text)
+    if not sample:
+        return Layout(None, text.data.count(b"\n") + 2)
+    if options.header is not False and (layout := _under_known_names(text, sample, options)):
+        return layout
+    separator = find_separator(sample)
+    split = [(number, split_line(line, separator)) for number, line in sample]
+    if options.header is not False and (title := title_length(split)):
+        split = split[title:]
+        text.note(split[0][0], "the table starts here; the lines above it are taken as a title")
+    (number, first), below = split[0], [cells for _, cells in split[1:]]
+    has_header = _is_header(first, below) if options.header is None else options.header
+    if not has_header:
+        return _with_ends(text, Layout(separator, number), split[0], options)
+    if options.header is None:
+        text.note(number, "read as a header; if it is an edge, use --no-header")
+    return _with_ends(text, Layout(separator, number + 1, first), split[0], options)
+
+
+def _under_known_names(text: Text, sample: list[Line], options: ReadOptions) -> Layout | None:
+    """Find a row, under any title, that has the names asked for or else a usual pair."""
+    wanted = [name for name in (options.source, options.target) if name is not None]
+
+    def names_ends(cells: list[str]) -> bool:
+        found = [name for name in wanted if find_name(name, cells)]
+        is_asked = found and (found == wanted or not any(map(is_number, found)))
+        has_all = all(name in found or name.isdecimal() for name in wanted)
+        is_usual = names_both_ends(cells)
+        return len(cells) > 1 and (
+            is_usual or bool(is_asked and has_all and not all(map(is_number, cells)))
+        )
+
+    candidates = sample[: MAX_TITLE_LINES + 1]
+    if sample[0][0] > 1:
+        # NumPy and others put the header in a comment.
+        number, line = next(text.lines(sample[0][0] - 1))
+        candidates = [*candidates, (number, line.lstrip("#% "))]
+    for number, line in candidates:
+        for separator in (*SEPARATORS, None):
+            header = split_line(line, separator)
+            if not names_ends(header):
+                continue
+            above = [split_line(other, separator) for n, other in sample if n < number]
+            below = [split_line(other, separator) for n, other in sample if n > number]
+            is_commented = number < sample[0][0]
+            # A title such as "Links from A to B" splits at its spaces too.
+            if (is_commented or separator is None) and below and len(header) not in map(len, below):
+                is_short = not is_commented and 1 < max(map(len, below)) == len(header) - 1
+                if not (is_short and names_both_ends(header[:2])):
+                    continue
+            if recur(above, below):
+                continue
+            if above:
+                text.note(number, "this is the header; the lines above it are taken as a title")
+            layout = Layout(separator, number + 1, header, header_is_certain=not is_commented)
+            return _with_ends(text, layout, (number, header), options)
+    return None
+
+
+def _is_header(first: list[str], below: list[list[str]]) -> bool:
+    """Tell a row of new words that stands above numbers or URLs, or that names one end."""
+    columns = _columns(below, len(first))
+    start = [cell for cell in first if cell][:2]
+    later = {cell for cells in below for cell in cells}
+    if len(start) < 2 or any(is_number(cell) or is_url(cell) or cell in later for cell in start):
+        return False
+    return any(map(is_end_name, first)) or any(
+        content_of(column) in (Content.NUMBERS, Content.URLS)
+        and content_of([cell]) is Content.WORDS
+        for cell, column in zip(first, columns, strict=False)
+    )
+
+
+def _columns(cells: list[list[str]], width: int) -> Columns:
+    columns = list(zip_longest(*cells, fillvalue=""))
+    return columns + [()] * (width - len(columns))
+
+
+def _with_ends(text: Text, layout: Layout, first: Row, options: ReadOptions) -> Layout:
+    number, header = first[0], layout.header or []
+    sample = [cells for _, cells in islice(layout.rows(text), SAMPLE_LINES) if cells != header]
+    # A row that is too long or too short is reported later, with its own line.
+    width = len(first[1])
+    if not header and layout.separator is None and len(set(map(len, sample))) > 1:
+        width = 2
+    columns = _columns(sample, width)[: max(width, 2)]
+    source, target = (_position(text, first, header, n) for n in (options.source, options.target))
+    ends = choose_ends(header, columns, source, target)
+    if ends == (1, 2) and not header and (source, target) == (None, None) and sample[0][0]:
+        # A tag is the same in every row, and not just in those sampled.
+        is_same = len(set(columns[0])) == 1
+        if is_same and any(cells[0] != sample[0][0] for _, cells in layout.rows(text)):
+            ends = None
+    if ends is None:
+        raise text.error(
+            number,
+            f"cannot tell which of the columns {listed(first[1])} hold the edges; choose them "
+            "with --source and --target, or use --input-format matrix or adjlist",
+        )
+    if ends[0] == ends[1]:
+        raise InputError(f"{text.name}: the source and the target must be different columns")
+    if header and max(ends) >= len(header):
+        raise text.error(number, f"the header {listed(header)} has too few columns")
+    return Layout(
+        layout.separator, layout.first_line, layout.header, *ends, layout.header_is_certain
+    )
+
+
+def _position(text: Text, first: Row, header: list[str], wanted: str | None) -> int | None:
+    if wanted is None:
+        return None
+    number, cells = first
+    found = position_of(wanted, header, len(cells))
+    if found is None:
+        problem = f"no column {wanted!r} among {listed(cells)}; give a name, or a position from 1"
+        raise text.error(number, problem)
+    return found

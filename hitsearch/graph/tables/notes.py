@@ -1,0 +1,87 @@
+"""Point out what in an edge table may not have been read as its author meant."""
+
+import logging
+import re
+import unicodedata
+
+import numpy as np
+
+from hitsearch.graph.tables.columns import is_url, listed
+from hitsearch.graph.tables.table import Table
+from hitsearch.graph.text import ReadOptions, Text, excerpt
+from hitsearch.graph.values import is_number, kind_of
+
+log = logging.getLogger(__name__)
+
+
+def check_first_row(table: Table, options: ReadOptions) -> None:
+    """Stop at a first row whose words are in no other row, since it could be a header."""
+    if table.layout.header or options.header is False or table.names is None or len(table) < 2:
+        return
+    first = [int(table.sources[0]), int(table.targets[0])]
+    ends = [table.names[node] for node in first]
+    has_weight = any(isinstance(cells[0], int | float) for cells in table.attributes.values())
+    if has_weight or all(map(is_number, ends)) or any(map(is_url, ends)):
+        return
+    degrees = np.bincount(table.sources, minlength=len(table.names))
+    degrees += np.bincount(table.targets, minlength=len(table.names))
+    is_apart = degrees[table.sources] + degrees[table.targets] == 2
+    words = (node for node, name in enumerate(table.names) if not is_number(name))
+    is_above_numbers = all(node in first and degrees[node] == 1 for node in words)
+    if not (is_apart[0] or is_above_numbers):
+        return
+    is_usual = 2 * np.count_nonzero(is_apart[1:]) >= len(table) - 1 and not is_above_numbers
+    if is_usual or options.source or options.target:
+        table.text.note(table.line_of(0), "read as an edge; if it is a header, use --header")
+        return
+    raise table.text.error(
+        table.line_of(0),
+        f"{listed(ends)} is unlike the other rows, so it may be a header or an edge; "
+        "say which with --header or --no-header",
+    )
+
+
+def note_other_dialects(table: Table) -> None:
+    """Point out signs that the file follows a convention that is not the one it was read by."""
+    text, layout = table.text, table.layout
+    weights = () if layout.header else table.attributes.get("weight", ())
+    if list(weights[:2]) == [len(table) - 1, None]:
+        text.note(table.line_of(0), "read as an edge, though it may give a matrix's size")
+    elif isinstance(weights, list) and None in weights and kind_of(weights) != "float":
+        text.note(
+            table.line_of(weights.index(None)),
+            "only some rows have a third value, which is read as a weight; "
+            "if it is another target, use --input-format adjlist",
+        )
+    if not layout.header and layout.separator in (",", ";") and b"#" in text.data:
+        hashtag = rb"(?m)^#\w+" + str(layout.separator).encode()
+        _note_first(text, hashtag, "skipped as a comment; a name that starts with # needs quotes")
+    may_have_points = layout.separator == ";" and table.attributes
+    if may_have_points and not re.search(rb";\d+\.(\d\d?|\d{4,})\b|;0\.", text.data):
+        thousands = rb"(?m);[1-9]\d{0,2}\.\d{3}(;|$)"
+        _note_first(text, thousands, "the point is read as a decimal point, not as thousands")
+
+
+def _note_first(text: Text, pattern: bytes, remark: str) -> None:
+    if found := re.search(pattern, text.data):
+        text.note(text.data.count(b"\n", 0, found.start()) + 1, remark)
+
+
+def note_near_twins(table: Table) -> None:
+    """Point out names that may be one node typed in two ways."""
+    names = table.names or []
+    # Only a name that folding changes can have a twin, and most files have none.
+    changed = [name for name in names if _folded(name) != name]
+    seen = {name: name for name in names} if changed else {}
+    for name in changed:
+        twin = seen.setdefault(_folded(name), name)
+        if twin != name:
+            log.warning(
+                "%s: names must match exactly, so %s and %s are different nodes",
+                *(table.text.name, excerpt(name), excerpt(twin)),
+            )
+            return
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")

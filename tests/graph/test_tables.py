@@ -1,0 +1,114 @@
+"""Which columns of a table are its ends, and which of its rows are edges."""
+
+import pytest
+
+from hitsearch.errors import InputError
+from tests.graph.reading import arrows, read
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("from,to,source\na,b,survey\nb,c,email\n", "a>b b>c"),
+        ("target,to,from\nx,b,a\n", "a>b"),
+        ("From,To,Anchor,Target\n/a,/b,x,_blank\n/b,/c,y,\n", "/a>/b /b>/c"),
+        ("Source,Target,Destination\n/a,_blank,/b\n", "/a>/b"),
+        ("Source,Destination,Target\na,b,\n", "a>b"),
+        ("source_id,target_id,source,target\n1,2,a,b\n", "a>b"),
+        ("Referring URL,Target URL,Anchor Text\n/a,/b,x\n", "/a>/b"),
+        ("Target URL,Referring page title,Referring page URL\n/b,Hi,/a\n", "/a>/b"),
+        ("Page,Anchor,Linking page\n/b,x,/a\n/c,,/a\n", "/a>/b /a>/c"),
+        ("Page,Linking page\n/b,/a\n", "/a>/b"),
+        ("Seite,Text,Adresse\n/a,x,/b\n/b,y,/c\n", "/a>/b /b>/c"),
+        ("Seite,Adresse\nhttp://a/,http://b/\n", "http://a/>http://b/"),
+        ("id,cited,citing\n1,5,6\n", "6>5"),
+        ("Links from here to there\nfrom to\na b\n", "a>b"),
+        ("e 0 1\ne 0 2\ne 3 2\n", "0>1 0>2 3>2"),
+        ("hub a 1\nhub b 2\n", "hub>a hub>b"),
+        ("a\tpp\tb\nb\tpp\tc\n", "a>b b>c"),
+        ("1 pp 2\n3 pp 4\n", "1>2 3>4"),
+        ("a likes b\nb hates c\n", "a>b b>c"),
+        ("a b friend\nb c friend\n", "a>b b>c"),
+        ("% bip unweighted\n% 3 2 2\n2 2\n1 1\n2 1\n", "L2>R2 L1>R1 L2>R1"),
+        ("% asym unweighted\n3 2\n1 2\n2 3\n", "3>2 1>2 2>3"),
+    ],
+)
+def test_the_ends(content, expected):
+    assert arrows(read(content)) == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "expected"),
+    [
+        ("source,target,from,to\na,b,c,d\n", {"source": "from"}, "c>d"),
+        ("author,to,source\na,b,mail\n", {"source": "author"}, "a>b"),
+        ("From,Link,Target\n/a,/b,_blank\n", {"target": "2"}, "/a>/b"),
+        ("Linking page,Last crawled\n/a,May\n", {"target": "last crawled"}, "/a>May"),
+        ("user,film,stars\na,7,5\nb,8,4\n", {"source": "1", "target": "2"}, "a>7 b>8"),
+        ("7,a,b\n8,b,c\n", {"source": "2", "target": "3"}, "a>b b>c"),
+        ("a b c\nd e f\n", {"source": "1", "target": "3"}, "a>c d>f"),
+        (
+            "n 0 /a\nn 1 /b\ne 0 1\n",
+            {"source": "2", "target": "3", "where": (("column1", "e"),)},
+            "0>1",
+        ),
+        ("who,whom\na,b\nb,c\n", {"header": True}, "a>b b>c"),
+        ("x,y\na,b\nb,c\n", {"header": False}, "x>y a>b b>c"),
+    ],
+)
+def test_two_readings_are_refused_until_an_option_chooses(content, options, expected):
+    with pytest.raises(InputError, match=r"--source and --target|--header or --no-header"):
+        read(content)
+    assert arrows(read(content, **options)) == expected
+
+
+def test_a_tag_must_be_on_every_row():
+    with pytest.raises(InputError, match="--source and --target"):
+        read("".join(f"ann {film} 5\n" for film in range(300)) + "bo 1 4\n")
+
+
+EXPORT = (
+    "{}\n{link},/a,/b,200,true\n{link},/b,/ad,200,false\n"
+    "CSS,/a,/s,200,true\n{moved},/b,/c,200,true\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("header", "link", "moved"),
+    [
+        ("Type,Source,Destination,Status Code,Follow", "Hyperlink", "HTTP Redirect"),
+        ("Type,From,To,Status Code,Follow", "AHREF", "Meta Refresh"),
+        ("Type,Source,Destination,Code de statut,Suivre", "Hyperlien", "Redirection HTTP"),
+        ("Typ,Quelle,Ziel,Status-Code,Folgen", "Hyperlink", "HTTP-Weiterleitung"),
+        ("Tipo,Fuente,Destino,Código de estado,Seguir", "Hipervínculo", "Redirección HTTP"),
+    ],
+)
+def test_a_crawl_keeps_followed_links_and_redirects(header, link, moved, caplog):
+    content = EXPORT.format(header, link=link, moved=moved)
+    graph = read(content)
+    assert (arrows(graph), graph.size) == ("/a>/b /b>/c", 3)
+    assert "of 4 rows it leaves out 1 by" in caplog.text
+    assert len(read(content, all_links=True).sources) == 4
+    assert arrows(read(content, where=((header.split(",")[0], "css"),))) == "/a>/s"
+
+
+def test_a_crawl_in_an_unknown_language_draws_a_warning(caplog):
+    content = EXPORT.format("Laji,Lähde,Kohde,Tila,Seuraa", link="Linkki", moved="Ohjaus")
+    assert len(read(content).sources) == 4
+    assert "whatever their 'Laji' or 'Seuraa'" in caplog.text
+    where = (("laji", "linkki"), ("Laji", "Ohjaus"), ("Seuraa", "TRUE"), ("tila", "200.0"))
+    assert arrows(read(content, where=where)) == "/a>/b /b>/c"
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("from,to,type\na,b,hyperlink\nb,c,mention\n", "a>b b>c"),
+        ("from,to,follow\na,b,true\nb,c,false\n", "a>b b>c"),
+        ("Source url,Target url,Nofollow\n/a,/b,false\n/a,/x,TRUE\n", "/a>/b"),
+        ("source,target,is_nofollow\na,b,0\na,x,1\n", "a>b"),
+        ("From,To,Rel\n/a,/b,noopener\n/a,/x,noopener nofollow\n/a,/c,\n", "/a>/b /a>/c"),
+    ],
+)
+def test_which_rows_vote(content, expected):
+    assert arrows(read(content)) == expected
