@@ -2,6 +2,7 @@ import html
 import json
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -12,11 +13,22 @@ from pathlib import Path
 
 import pytest
 import requests
+from playwright.sync_api import expect, sync_playwright
 from selectolax.lexbor import LexborHTMLParser
 
 from hitsearch import Link, Page, Store
 
 MARKUP = "</title></textarea>\"'><img src=x onerror=alert(1)><script>alert(2)</script>{{7*7}}&amp;"
+OFFLINE = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+expect.set_options(timeout=4_000)
 
 
 @dataclass
@@ -24,6 +36,10 @@ class Server:
     process: subprocess.Popen
     url: str
     log: Path
+
+    @property
+    def port(self):
+        return int(self.url.rstrip("/").rpartition(":")[2])
 
     def request(self, method, path, headers=None, **parameters):
         with requests.Session() as session:
@@ -80,6 +96,17 @@ def serve(tmp_path, cache_home):
 def demo(tmp_path_factory, cache_home):
     with running(tmp_path_factory.mktemp("demo"), cache_home) as server:
         yield server
+
+
+# Not for the session: Playwright's event loop would be in the way of other tests' loops.
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        give_up = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
+        give_up("Chromium is not on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
 
 
 @pytest.fixture(scope="session")

@@ -12,6 +12,7 @@ JAGUAR = "https://wild-cats.example/species/jaguar.html"
     [
         ("search", {"q": "jaguar"}, "query jaguar"),
         ("search", {"q": "jagaur"}, "query jagaur"),
+        ("search", {"q": "jaguar", "offset": 7}, "query jaguar --offset 7"),
         ("search", {"q": "espresso", "classic": "true"}, "query espresso --classic"),
         (
             "search",
@@ -48,6 +49,9 @@ def test_a_route_answers_as_its_command_does(demo, run, route, parameters, comma
         ("search?q=a&rank=best", "rank must be one of"),
         ("search?q=a&rank=text&classic=1", "classic ranks by"),
         ("search?q=a&rnak=hits", "unknown parameter 'rnak'"),
+        ("search?q=a&offset=-1", "offset must be"),
+        ("search?q=a&language=en;q=1", "language must look like"),
+        ("search?q=a&scope=docs", "not a full http"),
         ("search?q=a&top=0", "top must be"),
         ("search?q=a&top=101", "from 1 to 100"),
         ("search?q=a&top=%C2%B2", "top must be"),
@@ -74,6 +78,14 @@ def test_any_text_is_a_valid_query(demo, text):
     typed = demo.get(f"api/search?q={text}").json()["query"]
     assert demo.get(f"api/suggest?q={text}").json()[0] == typed
     assert demo.html(f"?q={text}").css("form.search")
+
+
+def test_a_scope_limits_the_search_and_stays_out_of_the_answer(demo):
+    folder = "https://wild-cats.example/species/"
+    answer = demo.get("api/search", q="black jagaur", scope=folder).json()
+    assert (answer["query"], answer["did_you_mean"]) == ("black jagaur", "black jaguar")
+    assert answer["results"]
+    assert all(page["url"].startswith(folder) for page in answer["results"] + answer["hubs"])
 
 
 def test_clients_at_once_each_get_their_own_answer(demo):

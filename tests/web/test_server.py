@@ -80,7 +80,7 @@ def test_a_replaced_index_is_freed_without_waiting_for_the_collector(engine, req
 def test_a_broken_store_is_explained_to_the_owner_and_not_to_visitors(serve):
     server = serve()
     Path("hitsearch.db").write_text("not a database")
-    for path in ("?q=apple", "api/stats"):
+    for path in ("?q=apple", "api/stats", "healthz"):
         assert "hitsearch.db" not in server.get(path, status=503).text
     assert "hitsearch.db is not a hitsearch store" in server.log.read_text()
 
