@@ -1,9 +1,10 @@
-"""Load `hitsearch serve` with many clients while another process keeps re-indexing the site.
+"""Load `hitsearch serve` with many clients while its store changes and a worker is killed.
 
-Each round of re-indexing changes pages by punctuation only. So the store and the text index are
-really rewritten, yet every ranking must stay as the library gave it before the run.
+Each edition of the site differs by punctuation only. So the store and the text index are really
+rewritten, yet every ranking must stay as the library gave it before the run.
 
-Exits with 1 on any error or wrong answer, if memory grows, or if a finished round is not seen.
+Exits with 1 on any error or wrong answer, if memory grows, or if a new edition is not seen. Only
+connections to the killed worker may fail.
 """
 
 import argparse
@@ -15,12 +16,13 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, replace
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 from urllib.parse import urlencode
@@ -38,6 +40,8 @@ TIMEOUT_SECONDS = 120
 MAX_MEMORY_GROWTH = 0.10
 #: Every tenth page makes the text index update in place; every page makes it rebuild.
 EDIT_STRIDES = (10, 1)
+SPEED_ROUNDS = 3
+SPEED_GOAL = 2
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,15 @@ class Question:
     path: str
     read: Callable[[str], object]
     expected: object
+
+
+@dataclass(frozen=True)
+class Answer:
+    kind: str
+    seconds: float
+    fault: str | None
+    #: The client's own port, if its connection broke.
+    broken_port: int | None = None
 
 
 def json_ranking(body):
@@ -83,19 +96,25 @@ def make_questions(db):
     return questions
 
 
-def index(site, db, edition):
+def index(site, db, edition, hitsearch=HITSEARCH):
     (site / "edition.html").write_text(f"<title>Zzedition</title><p>Zzedition {edition + 1000}")
-    command = [*HITSEARCH, "index", site, "--db", db, "--base-url", BASE_URL]
+    command = [*hitsearch, "index", site, "--db", db, "--base-url", BASE_URL]
     done = subprocess.run(command, capture_output=True, text=True, timeout=5 * TIMEOUT_SECONDS)
     if done.returncode:
         sys.exit(done.stderr)
 
 
+def edit(site, stride):
+    for file in sorted(site.rglob("*.html"))[::stride]:
+        file.write_bytes(re.sub(rb"(?i)</p>", b" ~</p>", file.read_bytes(), count=1))
+
+
 @contextmanager
-def serving(db):
-    log = db.with_name("serve.log")
+def serving(db, *options, hitsearch=HITSEARCH):
+    log = db.with_suffix(".log")
     with log.open("w") as stderr:
-        server = subprocess.Popen([*HITSEARCH, "serve", "--port", "0", "--db", db], stderr=stderr)
+        command = [*hitsearch, "serve", "--port", "0", "--db", db, *options]
+        server = subprocess.Popen(command, stderr=stderr)
     try:
         deadline = time.monotonic() + TIMEOUT_SECONDS
         while not (started := re.search(r"Serving at http://127.0.0.1:(\d+)/", log.read_text())):
@@ -104,84 +123,227 @@ def serving(db):
             time.sleep(0.05)
         yield psutil.Process(server.pid), int(started[1])
     finally:
-        server.kill()
+        server.terminate()
         server.wait()
+        for line, count in Counter(log.read_text().splitlines()[1:]).most_common(10):
+            print(f"Logged {count} x {line}")
+
+
+def processes(server):
+    return [server, *server.children()]
+
+
+def workers(server):
+    children = (child for child in server.children() if child.status() != psutil.STATUS_ZOMBIE)
+    return [child for child in children if "--multiprocessing-fork" in child.cmdline()]
 
 
 def connect(port):
     return closing(HTTPConnection("127.0.0.1", port, timeout=TIMEOUT_SECONDS))
 
 
-def fault_in(connection, question):
+def ask(connection, question):
+    began, fault, own_port = time.monotonic(), None, None
     try:
         connection.request("GET", question.path)
+        own_port = connection.sock.getsockname()[1]
         response = connection.getresponse()
         body = response.read().decode()
+        if response.status != 200:
+            fault = f"error: status {response.status} for {question.path}"
+        elif question.read(body) != question.expected:
+            fault = f"wrong answer: {question.path}"
     except (OSError, HTTPException) as error:
         connection.close()
-        return f"error: {error!r} for {question.path}"
-    if response.status != 200:
-        return f"error: status {response.status} for {question.path}"
-    return None if question.read(body) == question.expected else f"wrong answer: {question.path}"
+        return Answer(question.kind, 0, f"error: {error!r} for {question.path}", own_port)
+    return Answer(question.kind, time.monotonic() - began, fault)
 
 
-def client(number, port, questions, deadline):
-    chooser, answers = random.Random(number), []
-    with connect(port) as connection:
-        while (began := time.monotonic()) < deadline:
-            question = chooser.choice(questions)
-            fault = fault_in(connection, question)
-            answers.append((question.kind, time.monotonic() - began, fault))
-    return answers
+@contextmanager
+def load(port, questions, clients):
+    """Keep clients asking for as long as the block runs. Yields the growing list of answers."""
+    answers, stop = [], threading.Event()
 
-
-def keep_indexing(site, db, port, deadline):
-    """Return one entry per round: a fault, or None if the server saw the round at once."""
-    files, rounds = sorted(site.rglob("*.html")), []
-    while time.monotonic() < deadline:
-        edition = len(rounds) + 1
-        for file in files[:: EDIT_STRIDES[edition % 2]]:
-            file.write_bytes(re.sub(rb"(?i)</p>", b" ~</p>", file.read_bytes(), count=1))
-        index(site, db, edition)
-        newest = Question(
-            "edition",
-            "/api/search?q=zzedition",
-            lambda body: json.loads(body)["results"][0]["snippet"],
-            f"Zzedition {edition + 1000}",
-        )
+    def client(number):
+        chooser = random.Random(number)
         with connect(port) as connection:
-            rounds.append(fault_in(connection, newest))
-    return rounds
+            while not stop.is_set():
+                answers.append(ask(connection, chooser.choice(questions)))
+
+    with ThreadPoolExecutor(clients) as threads:
+        running = [threads.submit(client, number) for number in range(clients)]
+        try:
+            yield answers
+        finally:
+            stop.set()
+    for each in running:
+        each.result()
 
 
-def load(site, db, arguments):
-    questions = make_questions(db)
-    with serving(db) as (server, port), ThreadPoolExecutor(arguments.clients + 1) as threads:
-        with connect(port) as connection:
-            warm_up = [fault_in(connection, question) for question in questions]
-        began, memory = time.monotonic(), []
-        deadline = began + arguments.seconds
-        indexer = threads.submit(keep_indexing, site, db, port, deadline)
-        clients = [
-            threads.submit(client, number, port, questions, deadline)
-            for number in range(arguments.clients)
-        ]
-        while time.monotonic() < deadline:
-            memory.append(server.memory_info().rss / 1e6)
-            time.sleep(0.1)
-        answers = [answer for each in clients for answer in each.result()]
-        seconds, rounds = time.monotonic() - began, indexer.result()
-
-    print(f"{arguments.clients} clients for {seconds:.1f} s, {len(rounds)} rounds of re-indexing")
+def print_latencies(answers, seconds):
     print(f"{'':14}{'requests':>9}{'per s':>8}{'p50 ms':>8}{'p95 ms':>8}{'max ms':>8}")
-    for kind in (*dict.fromkeys(question.kind for question in questions), "all"):
-        times = [1000 * took for asked, took, _ in answers if kind in (asked, "all")]
+    for kind in (*sorted({answer.kind for answer in answers}), "all"):
+        times = [1000 * answer.seconds for answer in answers if kind in (answer.kind, "all")]
         figures = "".join(f"{ms:8.0f}" for ms in np.percentile(times or [0], [50, 95, 100]))
         print(f"{kind:14}{len(times):9,}{len(times) / seconds:8.1f}{figures}")
+
+
+def compare_speed(servers, questions, arguments):
+    """Take turns between the servers, so that a busy moment on the machine hits them all."""
+    searches = [question for question in questions if question.kind == "/api/search"]
+    # Another version may rank otherwise, so it need only answer the right query.
+    echoes = [
+        replace(each, read=lambda body: json_ranking(body)[0], expected=each.expected[0])
+        for each in searches
+    ]
+    answers, seconds, cpu = defaultdict(list), Counter(), Counter()
+    for turn in range(1 + SPEED_ROUNDS):
+        for name, (server, port) in servers.items():
+            began, used = time.monotonic(), cpu_seconds(server)
+            with load(port, searches if name == "this" else echoes, arguments.clients) as got:
+                time.sleep(arguments.seconds / 2 / SPEED_ROUNDS)
+            # The first turn warms them up.
+            if turn:
+                answers[name] += got
+                seconds[name] += time.monotonic() - began
+                cpu[name] += cpu_seconds(server) - used
+    rates = {name: len(got) / seconds[name] for name, got in answers.items()}
+    print(f"{arguments.clients} clients searching a store at rest")
+    for name, got in answers.items():
+        p95 = np.percentile([1000 * answer.seconds for answer in got], 95)
+        each = 1000 * cpu[name] / len(got)
+        print(f"{name:14}{rates[name]:7.1f} a second, p95 {p95:.0f} ms, {each:.1f} ms of CPU each")
+    faults = [answer.fault for got in answers.values() for answer in got]
+    if "release" in rates:
+        ratio = rates["this"] / rates["release"]
+        print(f"{ratio:.2f} times the release's rate")
+        faults.append(f"under {SPEED_GOAL} times the release" if ratio < SPEED_GOAL else None)
+    return faults
+
+
+def cpu_seconds(server):
+    return sum(sum(process.cpu_times()[:2]) for process in processes(server))
+
+
+def edition_fault(port, edition, patience=0):
+    newest = Question(
+        "edition",
+        "/api/search?q=zzedition",
+        lambda body: json.loads(body)["results"][0]["snippet"],
+        f"Zzedition {edition + 1000}",
+    )
+    deadline = time.monotonic() + patience
+    while True:
+        with connect(port) as connection:
+            fault = ask(connection, newest).fault
+        if not fault or time.monotonic() > deadline:
+            return fault and f"edition {edition}: {fault}"
+        time.sleep(0.1)
+
+
+def reindex(site, db, served, questions, arguments):
+    """Write to the served store again and again. Each finished round must be seen at once."""
+    (server, port), began, memory = served, time.monotonic(), []
+
+    def keep_indexing():
+        rounds = []
+        while time.monotonic() < began + arguments.seconds:
+            edition = len(rounds) + 1
+            edit(site, EDIT_STRIDES[edition % 2])
+            index(site, db, edition)
+            rounds.append(edition_fault(port, edition))
+        return rounds
+
+    with load(port, questions, arguments.clients) as answers, ThreadPoolExecutor(1) as thread:
+        indexer = thread.submit(keep_indexing)
+        while not indexer.done():
+            memory.append(sum(each.memory_info().rss for each in processes(server)) / 1e6)
+            time.sleep(0.1)
+    seconds, rounds = time.monotonic() - began, indexer.result()
+    print(f"\n{len(rounds)} rounds of re-indexing in {seconds:.1f} s")
+    print_latencies(answers, seconds)
     peaks = [third.max() for third in np.array_split(memory, 3)]
     print("Peak memory in each third of the run:", ", ".join(f"{peak:.0f} MB" for peak in peaks))
     grew = peaks[2] > max(peaks[:2]) * (1 + MAX_MEMORY_GROWTH)
-    return [*warm_up, *rounds, *(fault for *_, fault in answers), "memory grew" if grew else None]
+    return [*rounds, *(answer.fault for answer in answers), "memory grew" if grew else None]
+
+
+def replace_store(site, link, port, questions, arguments):
+    """Ship new editions in each way, as a CI job that keeps its own store would."""
+    build, shipped, faults = link.with_name("build.db"), link.with_name("shipped.db"), []
+    with Store(link) as store:
+        store.backup(build)
+    print()
+    for edition, way in enumerate(("mv", "cp", "rsync", "ln"), start=500):
+        if not shutil.which(way):
+            print(f"{way} is not installed, so it was not tried")
+            continue
+        edit(site, EDIT_STRIDES[0])
+        index(site, build, edition)
+        with Store(build) as store:
+            store.backup(shipped)
+        with load(port, questions, arguments.clients) as answers:
+            time.sleep(0.5)
+            began = time.monotonic()
+            if way == "ln":
+                link.with_name("next").symlink_to(shipped)
+                link.with_name("next").replace(link)
+            else:
+                subprocess.run([way, shipped, link.resolve()], check=True)
+            faults.append(edition_fault(port, edition, TIMEOUT_SECONDS))
+            seen = time.monotonic() - began
+            time.sleep(1)
+        slowest = max(answer.seconds for answer in answers)
+        print(
+            f"Replaced by {way}: seen after {seen:.1f} s; "
+            f"{len(answers):,} answers, the slowest in {slowest:.1f} s"
+        )
+        faults += [answer.fault and f"{way}: {answer.fault}" for answer in answers]
+    return faults
+
+
+def kill_worker(served, questions, arguments):
+    server, port = served
+    before = workers(server)
+    if not before:
+        print("There is one process only, so no worker was killed")
+        return []
+    with load(port, questions, arguments.clients) as answers:
+        time.sleep(1)
+        victim = max(before, key=lambda worker: len(worker.net_connections()))
+        victim.suspend()
+        # By now each of its clients is waiting for an answer.
+        time.sleep(0.5)
+        doomed = {each.raddr.port for each in victim.net_connections() if each.raddr}
+        victim.kill()
+        time.sleep(3)
+    lost = [answer for answer in answers if answer.broken_port in doomed]
+    print(f"Killed a worker with {len(doomed)} connections: {len(lost)} of {len(answers):,} failed")
+    is_replaced = len(set(workers(server)) - {victim}) == len(before)
+    faults = [answer.fault for answer in answers if answer.broken_port not in doomed]
+    return [*faults, None if is_replaced else "the killed worker was not replaced"]
+
+
+def run(folder, arguments):
+    site, link, old = folder / "site", folder / "live.db", folder / "release.db"
+    shutil.copytree(arguments.site, site, copy_function=shutil.copyfile)
+    index(site, folder / "site.db", 0)
+    link.symlink_to("site.db")
+    questions = make_questions(link)
+    options = ["--workers", arguments.workers] if arguments.workers else []
+    with serving(link, *options) as served:
+        with ExitStack() as others:
+            servers = {"this": served}
+            if arguments.release:
+                index(site, old, 0, [arguments.release])
+                servers["release"] = others.enter_context(
+                    serving(old, hitsearch=[arguments.release])
+                )
+            yield from compare_speed(servers, questions, arguments)
+        if not arguments.speed_only:
+            yield from reindex(site, link, served, questions, arguments)
+            yield from replace_store(site, link, served[1], questions, arguments)
+            yield from kill_worker(served, questions, arguments)
 
 
 def main():
@@ -189,14 +351,14 @@ def main():
     parser.add_argument("site", type=Path, help="a folder of HTML files; a copy is edited")
     parser.add_argument("--clients", type=int, default=16)
     parser.add_argument("--seconds", type=float, default=30)
+    parser.add_argument("--workers", help="passed to `hitsearch serve`")
+    parser.add_argument("--release", help="another hitsearch command, to compare speed with")
+    parser.add_argument("--speed-only", action="store_true", help="leave the store at rest")
     arguments = parser.parse_args()
     if not arguments.site.is_dir():
         parser.error(f"{arguments.site} is not a folder")
     with tempfile.TemporaryDirectory() as folder:
-        site, db = Path(folder, "site"), Path(folder, "site.db")
-        shutil.copytree(arguments.site, site, copy_function=shutil.copyfile)
-        index(site, db, 0)
-        faults = Counter(filter(None, load(site, db, arguments)))
+        faults = Counter(filter(None, run(Path(folder), arguments)))
     for fault, count in faults.most_common(10):
         print(f"{count} x {fault}")
     print(f"{faults.total()} errors, wrong answers or other faults")

@@ -1,11 +1,8 @@
 """Put the routes, guards and error pages together."""
 
 import logging
-import os
-import threading
 from collections.abc import Callable, Iterable
 from functools import partial
-from pathlib import Path
 from typing import Any
 from wsgiref.types import WSGIApplication
 
@@ -43,19 +40,11 @@ def wsgi_app(
 
     The arguments are those of `hitsearch serve`.
     """
-    Store(path, create=False).close()
-    absolute, opening = Path(path).absolute(), threading.Lock()
-    opened: dict[int, Served] = {}
-
-    def source() -> Served:
-        # A server may fork after it has loaded the app, and a connection must not cross a fork.
-        with opening:
-            if os.getpid() not in opened:
-                opened[os.getpid()] = Served(Store(absolute, create=False))
-            return opened[os.getpid()]
-
+    store = Served(Store(path, create=False))
     cors, proxies = ([each] if isinstance(each, str) else each for each in (cors, proxies))
-    return create_app(source, loopback=False, public=public, cors=cors, rate=rate, proxies=proxies)
+    return create_app(
+        lambda: store, loopback=False, public=public, cors=cors, rate=rate, proxies=proxies
+    )
 
 
 def create_app(

@@ -65,7 +65,7 @@ def _work(
 
 
 def _work_for_parent(open_app: OpenApp, listener: socket.socket, parent: Connection) -> None:
-    """Report None when ready, or the error. Stop when the parent closes the pipe, or dies."""
+    """Report None when ready, or the error. Stop if the parent dies."""
     stop = threading.Event()
 
     def watch() -> None:
@@ -134,8 +134,8 @@ def _report(pipe: Connection, worker: BaseProcess) -> Exception | None:
 
 
 def _stop(workers: dict[Connection, BaseProcess]) -> None:
-    for pipe in workers:
-        pipe.close()
+    for worker in workers.values():
+        worker.terminate()
     deadline = time.monotonic() + _STOP_SECONDS
     for worker in workers.values():
         worker.join(max(deadline - time.monotonic(), 0))

@@ -77,12 +77,13 @@ def index_site(folder: Path, progress: Progress) -> Path:
 
 def find_site(folder: Path, store: Path) -> Site:
     """Work out the folder's URL: the one under which most stored pages have a file in it."""
-    with closing(Session(store, create=False)) as session, session.reading() as db:
-        ids = pages.page_ids(db)
-        sample = pages.page_urls(db, ids[:: len(ids) // _SAMPLED_PAGES + 1]).values()
+    with closing(Session(store, create=False)) as session:
+        stored = session.read(
+            lambda db: pages.urls_under(db, "file") + pages.urls_under(db, "http")
+        )
     votes = Counter(
         url[: slash.end()]
-        for url in sample
+        for url in stored[:: len(stored) // _SAMPLED_PAGES + 1]
         for slash in re.compile("/").finditer(url, len(urls.origin(url)))
         if _find_file(folder, unquote(url[slash.end() :]))
     )
