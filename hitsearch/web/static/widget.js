@@ -258,7 +258,7 @@
       const theme = this.getAttribute("theme");
       this.#root.classList.toggle("dark", theme === "dark" || (theme !== "light" && isPageDark(this.#probe)));
       this.#language = this.closest("[lang]")?.lang.match(/^[a-z]{2,3}\b([-_][a-z\d]{1,8}){0,3}/i)?.[0];
-      const wanted = (this.#language ?? navigator.language).toLowerCase().split("-")[0];
+      const wanted = (this.#language ?? navigator.language).toLowerCase().split(/[-_]/)[0];
       this.#root.lang = wanted in LANGUAGES ? wanted : "en";
       this.#phrases = LANGUAGES[this.#root.lang].split("|");
       const name = this.getAttribute("placeholder") || this.#say("search");
@@ -343,7 +343,8 @@
       const pages = answer.results.slice(0, PAGE);
       if (!offset && !pages.length) return this.#showOnly(this.#say("nothing", answer.query), ...answer.notes);
       if (!offset) this.#ending = commonEnding([...pages, ...answer.hubs]) ?? this.#ending;
-      const title = ({ title, url }) => (title.endsWith(this.#ending) ? title.slice(0, -this.#ending.length) : title) || url;
+      const ending = this.#ending;
+      const title = ({ title, url }) => (ending && title.endsWith(ending) ? title.slice(0, -ending.length) : title) || url;
       const cell = (kind, url, ...content) => {
         const target = new URL(url, server);
         const link = make("a", /^(https?|file):$/.test(target.protocol) ? { href: target } : {}, ...content);
