@@ -2,8 +2,10 @@
 
 import re
 import string
+from collections.abc import Callable
 from functools import lru_cache
 from ipaddress import ip_address
+from urllib.parse import unquote_to_bytes
 
 import ada_url
 
@@ -16,23 +18,43 @@ _INDEX_PAGE = "index.html"
 _UNRESERVED = frozenset(string.ascii_letters + string.digits + "-._~")
 _ESCAPE = re.compile("%([0-9A-Fa-f]{2})")
 _STRAY_PERCENT = re.compile("%(?![0-9A-Fa-f]{2})")
-_TRACKING = re.compile(
+# Parameters that name the visitor and not the page. A name such as `sid` may also number a story,
+# so it counts only with a value as long as a session's.
+_VISITOR_PARAMETER = re.compile(
     r"(utm_[a-z_]+|gclid|gbraid|wbraid|dclid|fbclid|msclkid|yclid|mc_cid|mc_eid|igshid|_ga|_gl"
-    r"|_hsenc|_hsmi)=",
+    r"|_hsenc|_hsmi|phpsessid|jsessionid|aspsessionid[a-z]*|cfid|cftoken|oscsid|zenid)="
+    r"|(sid|sess(ion)?_?id)=([a-z\d]{26}|[a-z\d]{32})(&|$)",
     re.IGNORECASE,
 )
+# Java and ASP.NET put theirs in the path.
+_SESSION_IN_PATH = re.compile(r";jsessionid=[^/;?]*|/\(S\([a-z\d]{24}\)\)(?=/)", re.IGNORECASE)
 
 
 def resolve(reference: str, base: str | None = None) -> str | None:
     """Return the absolute URL that a link names, ready to fetch, or None if it names no page.
 
-    Fragments, passwords and tracking parameters are dropped.
+    Fragments, passwords, tracking parameters and session ids are dropped.
 
     >>> resolve("../a%7eb.html?utm_source=x&q=%23#top", "HTTP://Example.ORG:80/docs/")
     'http://example.org/a~b.html?q=%23'
     >>> resolve("mailto:someone@example.org") is None
     True
     """
+    url = join(reference, base)
+    if url is None:
+        return None
+    if ";" in url or "/(" in url:
+        path, mark, query = url.partition("?")
+        if url.startswith("http") and _SESSION_IN_PATH.search(path):
+            return resolve(_SESSION_IN_PATH.sub("", path) + mark + query)
+    if "?" in url and _VISITOR_PARAMETER.search(url):
+        shorter = without_parameters(url, _VISITOR_PARAMETER.match)
+        return url if shorter == url else resolve(shorter)
+    return url
+
+
+def join(reference: str, base: str | None = None) -> str | None:
+    """Like `resolve`, but keep tracking parameters and session ids."""
     try:
         url = ada_url.join_url(base, reference) if base else ada_url.normalize_url(reference)
     except ValueError:
@@ -48,12 +70,6 @@ def resolve(reference: str, base: str | None = None) -> str | None:
     # Next to a stray percent sign, decoding could form a new escape.
     if "%" in url and not _STRAY_PERCENT.search(url):
         url = _ESCAPE.sub(_plain_escape, url)
-    if "?" in url and _TRACKING.search(url):
-        path, _, query = url.partition("?")
-        parts = query.split("&")
-        kept = [part for part in parts if not _TRACKING.match(part)]
-        if kept != parts:
-            return resolve(f"{path}?{'&'.join(kept)}" if kept else path)
     return url
 
 
@@ -84,6 +100,13 @@ def normalize(url: str) -> str:
     if resolved is None:
         raise InputError(f"{url[:200]!r} is not a full http, https or file URL")
     return page_url(resolved)
+
+
+def credentials(url: str) -> bytes:
+    """Return the `user:password` of a valid URL that has not been resolved, if it has one."""
+    parts = ada_url.URL(url)
+    secret = f"{parts.username}:{parts.password}"
+    return b"" if secret == ":" else unquote_to_bytes(secret)
 
 
 # The functions below take URLs that `resolve` has returned.
@@ -130,6 +153,47 @@ def query(url: str) -> str:
 
 def without_query(url: str) -> str:
     return url.partition("?")[0]
+
+
+def without_parameters(url: str, is_unwanted: Callable[[str], object]) -> str:
+    """Drop those `name=value` parts of the query that are unwanted."""
+    parts = query(url).split("&")
+    kept = [part for part in parts if not is_unwanted(part)]
+    if kept == parts:
+        return url
+    return f"{without_query(url)}?{'&'.join(kept)}" if kept else without_query(url)
+
+
+def segments(url: str) -> list[str]:
+    """Return the parts of the path. The last is the file's name, which is empty for a folder."""
+    return path(url).split("/")[1:]
+
+
+def folder(url: str) -> str:
+    """Return the URL up to the last slash of its path."""
+    return without_query(url).rpartition("/")[0] + "/"
+
+
+def folders(url: str) -> list[str]:
+    """Return the folders that hold a URL, from the root down to its own.
+
+    >>> folders("http://example.org/a/b?c=/d")
+    ['http://example.org/', 'http://example.org/a/']
+    """
+    names = [origin(url), *segments(url)[:-1]]
+    return ["/".join(names[: count + 1]) + "/" for count in range(len(names))]
+
+
+def differing_starts(first: str, second: str) -> tuple[str, str]:
+    """Return two URLs without the segments that both end in.
+
+    >>> differing_starts("http://example.org/v1/a/b", "http://example.org/a/b")
+    ('http://example.org/v1', 'http://example.org')
+    """
+    ours, theirs = first.split("/"), second.split("/")
+    while min(len(ours), len(theirs)) > 3 and ours[-1] == theirs[-1]:
+        del ours[-1], theirs[-1]
+    return "/".join(ours), "/".join(theirs)
 
 
 def is_loopback(name: str) -> bool:

@@ -17,6 +17,11 @@ from hitsearch.urls import normalize, resolve
         ("https://bücher.example/", "https://xn--bcher-kva.example/"),
         ("https://me:secret@example.org/a@b", "https://example.org/a@b"),
         ("https://example.org/?utm_source=x&id=7&fbclid=y", "https://example.org/?id=7"),
+        ("https://example.org/a?PHPSESSID=abc&id=7", "https://example.org/a?id=7"),
+        ("https://example.org/a;jsessionid=A1.node2?id=7", "https://example.org/a?id=7"),
+        (f"https://example.org/(S({'a1' * 12}))/a.aspx", "https://example.org/a.aspx"),
+        (f"https://example.org/?t=7&sid={'a1' * 16}", "https://example.org/?t=7"),
+        ("https://example.org/?sid=12&session_id=3", "https://example.org/?sid=12&session_id=3"),
         ("file:///docs/", "file:///docs/index.html"),
     ],
 )
@@ -34,7 +39,7 @@ def test_the_resource_never_changes(path):
 
 def test_normalising_twice_changes_nothing():
     pieces = ["/", ".", "..", "%", "%2e", "%2E", "%25", "%34", "41", "?", "&", "#", "@", " ", "é"]
-    pieces += ["index.html", "%69ndex.html", "utm_id=1", "%75tm_id=1", "\\", "a"]
+    pieces += ["index.html", "%69ndex.html", "utm_id=1", "%75tm_id=1", "\\", "a", ";jsessionid=1"]
     rng = random.Random(0)
     for _ in range(5000):
         start = rng.choice(["https://example.org/", "file:///"])

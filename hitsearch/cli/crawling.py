@@ -72,12 +72,19 @@ def _headers(_: click.Context, __: click.Parameter, lines: tuple[str, ...]) -> d
     help="Send this to the seeds' origins, and nowhere else. Repeatable.",
 )
 @click.option("--refresh", is_flag=True, help="Check stored pages for changes; remove those gone.")
+@click.option(
+    "--force",
+    is_flag=True,
+    help="Believe the site, even if that removes most of its pages or stores a sign-in form.",
+)
+@click.option("--ignore-noindex", is_flag=True, help="Store pages that are marked noindex.")
+@click.option("--ignore-nofollow", is_flag=True, help="Follow links that are marked nofollow.")
 @page_options
 def crawl(urls: tuple[str, ...], seeds: str | None, db: Path | None, **options: Any) -> None:
     """Crawl web sites and index their pages.
 
-    The crawl stays on each URL's host and under its folder, and obeys robots.txt. If it is
-    interrupted, the same command goes on from where it stopped.
+    A URL may be a page, a sitemap or a feed. The crawl stays on its host and under its folder, and
+    obeys robots.txt. If it is interrupted, the same command goes on from where it stopped.
     """
     from hitsearch.crawl.seeds import parse_seed, read_seeds
 

@@ -2,7 +2,8 @@
 
 import socket
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
-from urllib.parse import urlsplit
+
+from hitsearch import urls
 
 Endpoint = tuple[str, int]
 
@@ -14,23 +15,8 @@ class PrivateAddressError(Exception):
     """Not an OSError, so that the HTTP libraries let it through as it is."""
 
 
-def origin(address: str) -> str:
-    return "/".join(address.split("/", 3)[:3])
-
-
 def endpoint(address: str) -> Endpoint:
-    parts = urlsplit(origin(address))
-    default_port = 443 if parts.scheme == "https" else 80
-    return parts.hostname or "", default_port if parts.port is None else parts.port
-
-
-def is_loopback(address: str) -> bool:
-    """Tell whether a URL names this machine, without asking DNS."""
-    host = endpoint(address)[0].rstrip(".")
-    try:
-        return ip_address(host).is_loopback
-    except ValueError:
-        return host.rpartition(".")[2] == "localhost"
+    return urls.hostname(address), urls.port(address)
 
 
 def _unwrapped(text: str) -> IPv4Address | IPv6Address:
@@ -88,7 +74,7 @@ class AddressGuard:
     def check_proxied(self, address: str) -> None:
         """Check a URL that a proxy will connect to, as far as that can be done from here."""
         target = endpoint(address)
-        if is_loopback(address):
+        if urls.is_loopback(target[0]):
             self.permitted(target, ["127.0.0.1"])
         elif self._is_local.get(target, True):
             try:

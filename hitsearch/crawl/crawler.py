@@ -6,20 +6,23 @@ from contextlib import closing
 from dataclasses import replace
 
 from hitsearch import urls
+from hitsearch.crawl import logins
 from hitsearch.crawl.addresses import AddressGuard
-from hitsearch.crawl.fetcher import UNKNOWN_HOST, UNTRUSTED, Fetcher, Problem, Reply
+from hitsearch.crawl.cookies import CookieGates
+from hitsearch.crawl.fetcher import Fetcher, Kind, Problem, Reply
 from hitsearch.crawl.frontier import Frontier
 from hitsearch.crawl.options import CrawlOptions
 from hitsearch.crawl.reading import Reading, read_not_modified, read_reply, unread
 from hitsearch.crawl.recorder import REDIRECT_LOOP, Recorder
+from hitsearch.crawl.safeguard import Safeguard
 from hitsearch.crawl.scheduler import Job, Scheduler
 from hitsearch.crawl.seeds import Seed, headers_by_origin
 from hitsearch.crawl.sitemaps import sitemaps_of
-from hitsearch.crawl.summary import Summary, summarise
-from hitsearch.extract.html import Selectors
+from hitsearch.crawl.summary import CrawlResult, summarise
+from hitsearch.extract.html import Selectors, fingerprint
 from hitsearch.progress import Progress
-from hitsearch.store import frontier, visits
-from hitsearch.store.frontier import Entry
+from hitsearch.store import frontier, pages, visits
+from hitsearch.store.frontier import Fetch
 from hitsearch.store.visits import Visit
 from hitsearch.store.writer import Writer
 
@@ -37,7 +40,7 @@ def crawl(
     options: CrawlOptions,
     selectors: Selectors,
     progress: Progress,
-) -> Summary:
+) -> CrawlResult:
     guard = AddressGuard([url for seed in seeds for url in (seed.address, seed.fallback) if url])
     fetcher = Fetcher(guard, headers_by_origin(list(seeds), options.headers), options.timeout)
     with (
@@ -66,40 +69,46 @@ class _Crawler:
         addresses = sorted({seed.address for seed in seeds})
         self._crawl = frontier.begin_crawl(self._db, addresses, refresh=options.refresh)
         self._frontier = Frontier(self._db, options, guard)
-        self._recorder = Recorder(writer, self._crawl, selectors, self._frontier.reopen)
+        reading_options = fingerprint(b"follow" if options.ignore_nofollow else b"", selectors)
+        self._recorder = Recorder(writer, self._crawl, reading_options, self._frontier.reopen)
+        self._safeguard = Safeguard(self._db, self._crawl.id)
+        self._gates = CookieGates()
+        self._seeks_login = any(logins.names_login(urls.path(url)) for url in addresses)
+        self._password_forms: dict[str, Visit] = {}
         for address in addresses:
             self._frontier.add_seed(address)
 
-    def run(self, progress: Progress) -> Summary:
+    def run(self, progress: Progress) -> CrawlResult:
         if self._crawl.resumed:
             log.info("Going on with the crawl that was interrupted.")
-        self._walk(progress)
-        if self._crawl.refresh and self._room() > 0:
-            self._frontier.add_unvisited(self._crawl)
+        while True:
             self._walk(progress)
-        pages = self._recorder.page_count()
-        frontier.end_crawl(self._db, self._crawl, pages)
+            if self._crawl.refresh and self._room() > 0:
+                self._frontier.add_unvisited(self._crawl)
+                self._walk(progress)
+            if not self._record_held():
+                break
+        self._drop_lone_forms()
+        count = self._recorder.page_count()
+        frontier.end_crawl(self._db, self._crawl, count)
         self._writer.commit()
         self._note_ending()
-        summary = summarise(self._db, self._recorder.tally)
-        progress("Crawling", pages, pages)
-        return summary
+        unlisted = self._frontier.tally.changes().skipped
+        refusals = self._safeguard.refusals.values()
+        result = summarise(self._db, self._recorder.tally, unlisted, refusals)
+        progress("Crawling", count, count)
+        return result
 
     def _walk(self, progress: Progress) -> None:
-        while True:
-            self._claim()
-            if not self._scheduler.pending:
-                # Merging makes room under --max-pages.
-                self._recorder.merge_canonicals()
-                if not self._claim():
-                    return
-                continue
+        self._claim()
+        while self._scheduler.pending:
             # Before any new request starts, so that a killed crawl loses only those in flight.
             self._writer.commit()
             self._writer.begin()
             for job, reply in self._scheduler.step():
                 self._receive(job, reply)
             progress("Crawling", self._recorder.page_count(), None)
+            self._claim()
 
     def _room(self) -> int:
         """Return how many more URLs may be started, given that each could be a page."""
@@ -107,85 +116,133 @@ class _Crawler:
         urls_left = _URLS_PER_PAGE * most + _SPARE_URLS - self._finished
         return min(most - self._recorder.page_count(), urls_left) - self._scheduler.pending
 
-    def _claim(self) -> bool:
-        """Give work to idle hosts, and tell whether there was any."""
-        claimed = False
+    def _claim(self) -> None:
+        """Give work to idle hosts."""
         while True:
             busy = self._scheduler.busy_hosts()
             batch = [] if self._scheduler.is_full() else self._frontier.claim(busy, self._room())
             if not batch:
-                return claimed
-            claimed = True
+                return
             for visit in batch:
                 self._begin(self._frontier.current(visit))
 
     def _begin(self, visit: Visit) -> None:
-        entry = frontier.read_entry(self._db, visit.url)
-        if entry is None:
-            self._scheduler.add(Job(visit, visit.address))
-        elif self._wants_spare(visit, entry):
-            self._scheduler.add(Job(visit, visit.spare or visit.address))
-        elif not self._recorder.is_stored(visit, entry):
-            self._scheduler.add(Job(visit, visit.address))
-        elif self._is_due(visit, entry):
-            address = entry.address if entry.digest else visit.address
-            self._scheduler.add(Job(visit, address, _conditions(entry)))
+        fetch = frontier.read_fetch(self._db, visit.url)
+        job = Job(visit, visit.address, trusted=visit.seed or bool(fetch and fetch.digest))
+        if self._gates.take_return(visit.url):
+            self._scheduler.add(job)
+        elif standing := self._safeguard.standing(visit):
+            self._finish(visit, standing)
+        elif fetch and self._wants_spare(visit, fetch):
+            self._scheduler.add(replace(job, address=visit.spare or visit.address))
+        elif fetch is None or not self._recorder.is_stored(visit, fetch):
+            self._scheduler.add(job)
+        elif self._is_due(visit, fetch):
+            address = fetch.address if fetch.digest else visit.address
+            self._scheduler.add(
+                replace(job, address=address, headers=self._conditions(visit, fetch))
+            )
         else:
-            self._recalled |= entry.outcome == "page" and entry.crawl != self._crawl.id
-            self._recorder.count(visit, entry)
-            self._finish(visit, entry)
+            self._recalled |= fetch.outcome == "page" and fetch.crawl != self._crawl.id
+            self._recorder.count(visit, fetch)
+            self._finish(visit, fetch)
 
-    def _is_due(self, visit: Visit, entry: Entry) -> bool:
+    def _is_due(self, visit: Visit, fetch: Fetch) -> bool:
         """Tell whether to ask the server again about a URL with a recorded outcome."""
-        if visit.seed and entry.outcome == "page" and not _sitemap_leads(entry):
+        if visit.seed and fetch.outcome == "page" and not _sitemap_leads(fetch):
             return True
-        if entry.crawl == self._crawl.id:
-            return False
+        if fetch.crawl == self._crawl.id:
+            # Only a new answer can say whether an interrupted crawl had gone on to plain http.
+            return fetch.outcome == "failed" and visit.address in self._fallbacks
+        if fetch.outcome == "skipped" and fetch.noindex and self._options.ignore_noindex:
+            return True
         retried = ("failed", "gone", "skipped") if visit.seed else ("failed",)
-        return self._crawl.refresh or entry.outcome in retried
+        return self._crawl.refresh or fetch.outcome in retried
 
-    def _wants_spare(self, visit: Visit, entry: Entry) -> bool:
-        refused = entry.status in (403, 404, 410) and entry.crawl == self._crawl.id
-        return refused and visit.spare not in (None, entry.address, visit.address)
+    def _conditions(self, visit: Visit, fetch: Fetch) -> dict[str, str]:
+        """Return the headers that ask for a page only if it has changed, if that is enough."""
+        unwanted = fetch.noindex and not self._options.ignore_noindex
+        if fetch.outcome != "page" or unwanted or pages.lacks_outline(self._db, visit.url):
+            return {}
+        headers = {"If-None-Match": fetch.etag, "If-Modified-Since": fetch.last_modified}
+        return {name: value for name, value in headers.items() if value}
+
+    def _wants_spare(self, visit: Visit, fetch: Fetch) -> bool:
+        refused = fetch.status in (403, 404, 410) and fetch.crawl == self._crawl.id
+        return refused and visit.spare not in (None, fetch.address, visit.address)
 
     def _receive(self, job: Job, reply: Reply) -> None:
         visit = self._frontier.current(job.visit)
         reading = self._read(job, reply)
-        target = reading.redirect
+        fetch, target = reading.fetch, reading.redirect
         if target and urls.page_url(target) == visit.url:
-            # From dir/ to dir/index.html, or the reverse: the same page by its other spelling.
-            if target != job.address and not job.respelled:
-                self._scheduler.add(Job(visit, target, job.headers, respelled=True))
+            # The same page by another spelling: from dir/ to dir/index.html, or with a session id.
+            spelling = reply.redirect_from(job.address)
+            if spelling != job.address and not job.respelled:
+                self._scheduler.add(replace(job, address=target, respelled=spelling, attempt=1))
                 return
-            reading = unread(job.address, Problem(REDIRECT_LOOP, "lasting"), reply.status)
-        elif visit.seed and not (visit.sitemap or target) and reading.entry.status == 200:
+            reading = unread(job.address, Problem(REDIRECT_LOOP, Kind.LASTING), reply.status)
+        elif target and self._gates.sends_back(visit.url, urls.page_url(target), reply.cookies):
+            self._frontier.reopen(urls.page_url(target))
+        elif visit.seed and not target and fetch.status == 200 and fetch.outcome != "sitemap":
             reading = self._with_sitemaps(reading)
-        entry = self._recorder.record(visit, _quiet(reading) if visit.guessed else reading)
-        self._finish(visit, entry)
-        if job.address != visit.spare and self._wants_spare(visit, entry):
+        if not self._options.force and self._safeguard.hold(visit, reading):
+            self._recorder.count_held(visit)
+            self._finish(visit, self._safeguard.standing(visit) or reading.fetch)
+            return
+        fetch = self._record(visit, _quiet(reading) if visit.guessed else reading)
+        if job.address != visit.spare and self._wants_spare(visit, fetch):
             self._frontier.reopen(visit.url)
+        fallback = self._fallbacks.pop(visit.address, None)
+        if fallback and _lacks_https(fetch, reply):
+            log.info("%s: %s; trying %s", visit.address, fetch.reason, fallback)
+            self._frontier.add_seed(fallback)
 
     def _read(self, job: Job, reply: Reply) -> Reading:
         if reply.status == 304 and job.headers:
-            earlier = frontier.read_entry(self._db, job.visit.url)
+            earlier = frontier.read_fetch(self._db, job.visit.url)
             if earlier is not None:
-                return read_not_modified(reply, earlier)
-        return read_reply(reply, job.address, self._selectors, sitemap=job.visit.sitemap)
+                return read_not_modified(reply, earlier, self._options)
+        return read_reply(reply, job.address, job.visit, self._selectors, self._options)
+
+    def _record(self, visit: Visit, reading: Reading) -> Fetch:
+        if not self._options.force:
+            diverted = visit.detours > 0 and not self._seeks_login
+            if visit.seed and logins.is_sign_in(reading, diverted=diverted):
+                reading = unread(reading.fetch.address, logins.SIGN_IN, reading.fetch.status)
+            elif reading.asks_password:
+                self._password_forms[visit.url] = visit
+        fetch = self._recorder.record(visit, reading)
+        self._finish(visit, fetch)
+        return fetch
+
+    def _record_held(self) -> bool:
+        """Record the held answers that are to be believed, and tell whether there were any."""
+        found = False
+        for url, reading in self._safeguard.release():
+            self._record(self._frontier.current(Visit(url, reading.fetch.address)), reading)
+            found = True
+        return found
+
+    def _drop_lone_forms(self) -> None:
+        """Take back a first crawl's pages if each of them only asks for a password."""
+        new = [url for url in self._password_forms if visits.read_change(self._db, url) == "added"]
+        if len(new) == self._recorder.page_count():
+            unwanted = replace(logins.SIGN_IN, kind=Kind.UNWANTED)
+            for visit in self._password_forms.values():
+                self._recorder.record(visit, unread(visit.address, unwanted))
 
     def _with_sitemaps(self, reading: Reading) -> Reading:
         """Count the site's sitemaps among a seed's leads, so that they are recalled with it."""
-        entry = reading.entry
-        links = [lead for lead in entry.leads if lead[0] not in _SITEMAP_LEADS]
-        sitemaps = sitemaps_of(entry.address, self._scheduler.robots(entry.address))
-        return replace(reading, entry=replace(entry, leads=(*links, *sitemaps)))
+        fetch = reading.fetch
+        links = [lead for lead in fetch.leads if lead[0] not in _SITEMAP_LEADS]
+        sitemaps = sitemaps_of(fetch.address, self._scheduler.robots(fetch.address))
+        return replace(reading, fetch=replace(fetch, leads=(*links, *sitemaps)))
 
-    def _finish(self, visit: Visit, entry: Entry) -> None:
-        self._finished += 1
-        self._frontier.follow(visit, entry)
-        fallback = self._fallbacks.pop(visit.address, None)
-        if fallback and _lacks_https(entry):
-            log.info("%s: %s; trying %s", visit.address, entry.reason, fallback)
-            self._frontier.add_seed(fallback)
+    def _finish(self, visit: Visit, fetch: Fetch) -> None:
+        # A URL that was ruled out cost no request, and leads to no other.
+        self._finished += fetch.outcome != "skipped" or fetch.status is not None
+        self._frontier.follow(visit, fetch)
 
     def _note_ending(self) -> None:
         most, waiting = self._options.max_pages, visits.count_waiting(self._db)
@@ -201,22 +258,19 @@ class _Crawler:
             )
 
 
-def _lacks_https(entry: Entry) -> bool:
-    never_answered = entry.outcome == "failed" and entry.status is None and not entry.leads
-    return never_answered and not entry.reason.endswith((UNTRUSTED, UNKNOWN_HOST))
+def _lacks_https(fetch: Fetch, reply: Reply) -> bool:
+    never_answered = fetch.outcome == "failed" and fetch.status is None and not fetch.leads
+    return (
+        never_answered and reply.problem is not None and reply.problem.kind is not Kind.WRONG_HOST
+    )
 
 
-def _sitemap_leads(entry: Entry) -> bool:
-    return any(kind in _SITEMAP_LEADS for kind, _ in entry.leads)
-
-
-def _conditions(entry: Entry) -> dict[str, str]:
-    headers = {"If-None-Match": entry.etag, "If-Modified-Since": entry.last_modified}
-    return {name: value for name, value in headers.items() if value and entry.outcome == "page"}
+def _sitemap_leads(fetch: Fetch) -> bool:
+    return any(kind in _SITEMAP_LEADS for kind, _ in fetch.leads)
 
 
 def _quiet(reading: Reading) -> Reading:
     """Keep a wrong guess at a sitemap from looking like a broken link."""
-    if reading.entry.outcome in ("sitemap", "alias"):
+    if reading.fetch.outcome in ("sitemap", "alias"):
         return reading
-    return Reading(Entry(reading.entry.address, "skipped", "no sitemap here"))
+    return Reading(Fetch(reading.fetch.address, "skipped", "no sitemap here"))

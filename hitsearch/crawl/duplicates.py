@@ -1,24 +1,41 @@
 """When two pages are one, and which of their URLs it goes by."""
 
-from itertools import pairwise
+import hashlib
+import re
 
+from hitsearch import urls
 from hitsearch.pages import Page
 
-# The share of word pairs in common. Different titles hint at different pages in one template.
-_AGREEMENT = 0.8
-_AGREEMENT_DESPITE_TITLES = 0.95
+# Shorter texts, such as a gallery's, are often alike on pages that are not.
+_DISTINCTIVE_CHARACTERS = 100
+_WORD = re.compile(r"\w+")
+
+
+def words(text: str) -> list[str]:
+    return _WORD.findall(text)
+
+
+def digest(content: str | bytes) -> str:
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    return hashlib.sha256(data).hexdigest()[:32]
+
+
+def content_digest(page: Page, body: bytes) -> str:
+    """Return a value that identical pages share."""
+    distinctive = len(page.text) >= _DISTINCTIVE_CHARACTERS
+    return digest(f"{page.title}\n{page.text}" if distinctive else body)
+
+
+def listing_digest(page: Page) -> str | None:
+    """Return a value that a listing shares with itself in other orders, if it may have any."""
+    path = urls.page_url(urls.without_query(page.url))
+    varies = urls.query(page.url) or any(link.url.startswith(f"{path}?") for link in page.links)
+    if not varies or len(page.text) < _DISTINCTIVE_CHARACTERS:
+        return None
+    return digest(" ".join([path, page.title, *sorted(words(page.text))]))
 
 
 def preference(candidate: tuple[str, bool, int]) -> tuple[bool, int, bool, int, str]:
     """Order the URLs of identical pages, the best first, whichever was fetched first."""
     url, names_canonical, hops = candidate
     return names_canonical, hops, not url.startswith("https:"), len(url), url
-
-
-def agree(page: Page, canonical: Page) -> bool:
-    """Tell whether a page has the content of the one that it names as canonical."""
-    ours, theirs = (set(pairwise(each.text.split())) for each in (page, canonical))
-    needed = _AGREEMENT if page.title == canonical.title else _AGREEMENT_DESPITE_TITLES
-    if not ours:
-        return bool(page.text) and page.text == canonical.text
-    return len(ours & theirs) >= needed * len(ours | theirs)

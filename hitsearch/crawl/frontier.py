@@ -12,16 +12,19 @@ from dataclasses import replace
 from hitsearch import urls
 from hitsearch.crawl.addresses import AddressGuard
 from hitsearch.crawl.options import CrawlOptions
-from hitsearch.crawl.scope import Scope, path_of
-from hitsearch.crawl.sitemaps import is_sitemap_name
+from hitsearch.crawl.scope import Scope
+from hitsearch.ingest.load import Tally
+from hitsearch.ingest.records import Skipped
 from hitsearch.store import frontier, visits
 from hitsearch.store.database import Connection
-from hitsearch.store.frontier import Crawl, Entry
+from hitsearch.store.frontier import Crawl, Fetch
 from hitsearch.store.visits import Visit
 
 MAX_SITEMAPS = 200
 
-_NOFOLLOW = "linked only with nofollow"
+_NOFOLLOW = "linked only with nofollow; see --ignore-nofollow"
+_OTHER_FOLDER = "listed in a sitemap, but outside the seed's folder"
+_OTHER_HOST = "listed in a sitemap, but on another host"
 _BATCH = 200
 _REMEMBERED_LINKS = 5000
 
@@ -36,10 +39,14 @@ class Frontier:
         self._hosts_by_hops: defaultdict[int, set[str]] = defaultdict(set)
         self._links_seen: dict[str, tuple[int, int]] = {}
         self._sitemaps = self._listed = 0
+        #: The hosts on which a seed turned out to be a sitemap or a feed.
+        self._listing_hosts: set[str] = set()
+        #: Counts the entries of sitemaps that are out of scope, which can be too many to store.
+        self.tally = Tally()
         visits.start_run(db)
 
     def add_seed(self, address: str) -> None:
-        self._meet(_visit(address, sitemap=is_sitemap_name(address), seed=True))
+        self._meet(_visit(address, seed=True))
 
     def add_unvisited(self, crawl: Crawl) -> None:
         """Add the stored pages that no link leads to any more, as they may be gone."""
@@ -74,20 +81,24 @@ class Frontier:
         if visit is not None:
             self._put(visit)
 
-    def follow(self, visit: Visit, entry: Entry) -> None:
+    def follow(self, visit: Visit, fetch: Fetch) -> None:
         """Finish a visit, and meet the URLs that it leads to."""
         visits.finish(self._db, visit.url)
-        if visit.seed and not _redirects_to_own_folder(visit, entry):
+        if visit.seed and _sets_scope(visit, fetch):
             self._widen(visit.address)
-        for kind, address in entry.leads:
+        if fetch.outcome == "sitemap":
+            self._take_in_listed(visit, fetch)
+        for kind, address in fetch.leads:
             lead = self._lead(visit, kind, address)
             if lead is not None and self._meet(lead):
                 self._listed += kind == "listed"
-                if entry.local:
+                if fetch.local:
                     self._guard.vouch_for(address)
 
     def _lead(self, source: Visit, kind: str, address: str) -> Visit | None:
         depth, hops = source.depth + 1, source.hops + 1
+        if kind == "nofollow" and self._options.ignore_nofollow:
+            kind = "link"
         if kind == "link":
             best_depth, best_hops = self._links_seen.get(address, (depth + 1, hops))
             if best_depth <= depth and best_hops <= hops:
@@ -99,7 +110,7 @@ class Frontier:
         match kind:
             case "link" | "nofollow":
                 visit = _visit(address, depth=depth, hops=0 if inside else hops)
-                return replace(visit, barred=_NOFOLLOW) if kind == "nofollow" else visit
+                return replace(visit, nofollow=True) if kind == "nofollow" else visit
             case "redirect":
                 stays = inside or source.seed or source.sitemap
                 return replace(
@@ -111,6 +122,9 @@ class Frontier:
                 )
             case "listed" if inside:
                 return _visit(address, depth=1)
+            case "listed":
+                reason = _OTHER_FOLDER if self._scope.has_host(address) else _OTHER_HOST
+                self.tally.skip(Skipped(reason, address))
             case "sitemap" | "guess" if (
                 source.seed or source.sitemap
             ) and self._options.depth != 0:
@@ -122,13 +136,11 @@ class Frontier:
     def _meet(self, visit: Visit) -> bool:
         """Record a way to a URL, and tell whether the URL may be fetched."""
         known = visits.read(self._db, visit.url)
-        if known is not None and visit.barred == _NOFOLLOW:
+        if known is not None and visit.nofollow:
             return False
-        if known is not None and known.barred != _NOFOLLOW:
+        if known is not None and not known.nofollow:
             visit = _best_of(known, visit)
-        objection = self._scope.objection(visit)
-        if visit.barred != _NOFOLLOW:
-            visit = replace(visit, barred=objection)
+        visit = replace(visit, barred=_NOFOLLOW if visit.nofollow else self._scope.objection(visit))
         if visit != known:
             self._put(visit)
         return not visit.barred
@@ -144,6 +156,19 @@ class Frontier:
             for visit in visits.off_site(self._db, folder):
                 if self._scope.covers(visit.address):
                     self._meet(replace(visit, hops=0))
+
+    def _take_in_listed(self, visit: Visit, fetch: Fetch) -> None:
+        """A seed such as /feed/ may list nothing in its own folder. Then it means its entries'."""
+        if visit.seed:
+            self._listing_hosts.add(visit.host)
+        if visit.host in self._listing_hosts:
+            listed = [url for kind, url in fetch.leads if kind == "listed"]
+            ours = [
+                url for url in listed if urls.host(urls.origin(url)) == urls.host(visit.address)
+            ]
+            if ours and not any(map(self._scope.covers, ours)):
+                shared = set.intersection(*({*map(urls.path, urls.folders(url))} for url in ours))
+                self._widen(urls.origin(ours[0]) + max(shared, key=len))
 
     def _wants_sitemap(self, visit: Visit) -> bool:
         self._sitemaps += not visit.guessed
@@ -181,8 +206,11 @@ def _best_of(known: Visit, new: Visit) -> Visit:
     )
 
 
-def _redirects_to_own_folder(seed: Visit, entry: Entry) -> bool:
-    """Tell whether a seed such as /docs means the folder /docs/, and not the whole host."""
-    path = path_of(seed.address)
-    targets = (path_of(address) + "/" for kind, address in entry.leads if kind == "redirect")
-    return not path.endswith("/") and any(target.startswith(path + "/") for target in targets)
+def _sets_scope(seed: Visit, fetch: Fetch) -> bool:
+    """Tell whether a seed, or a URL that it redirects to, brings its folder into the scope."""
+    targets = [urls.path(address) + "/" for kind, address in fetch.leads if kind == "redirect"]
+    if seed.detours:
+        return not targets or fetch.outcome == "page"
+    # If /docs redirects to /docs/, it means that folder and not the whole host.
+    path = urls.path(seed.address)
+    return path.endswith("/") or not any(target.startswith(path + "/") for target in targets)

@@ -28,7 +28,7 @@ class CrawlOptions:
     timeout: float = TIMEOUT_SECONDS
     refresh: bool = False
     headers: Mapping[str, str] = field(default_factory=dict, repr=False)
-    #: Let a refresh remove or replace most of a site.
+    #: Believe the site, even if that removes most of its pages or stores only a sign-in form.
     force: bool = False
     ignore_noindex: bool = False
     ignore_nofollow: bool = False
@@ -44,8 +44,6 @@ class CrawlOptions:
             if value is not None and not least <= value <= most:
                 upper = "" if most == math.inf else f" and at most {most}"
                 raise InputError(f"{name} must be at least {least}{upper}, not {value}")
-        if not all(self.include) or not all(self.exclude):
-            raise InputError("an empty pattern would match every URL; give part of a URL")
         # A header may hold a secret, even in what looks like its name, so none is ever quoted.
         for number, (name, text) in enumerate(self.headers.items(), 1):
             if not _HEADER_NAME.fullmatch(name) or not _HEADER_VALUE.fullmatch(text):

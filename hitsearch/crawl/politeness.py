@@ -5,8 +5,8 @@ import math
 import time
 from email.utils import mktime_tz, parsedate_tz
 
-from hitsearch.crawl.addresses import is_loopback, origin
-from hitsearch.crawl.fetcher import Reply
+from hitsearch import urls
+from hitsearch.crawl.fetcher import Kind, Reply
 from hitsearch.crawl.options import DELAY_SECONDS
 
 log = logging.getLogger(__name__)
@@ -17,26 +17,35 @@ MAX_PAUSE_SECONDS = 60.0
 #: For a host with no delay. One with a delay gets a single connection.
 CONNECTIONS = 6
 
-_BUSY = (429, 503)
+# The tries that each "slow down" gets. Those of 429 outlast a limit that is counted by the minute;
+# 503 may also mean that one URL is broken.
+_BUSY = {429: 7, 503: 4}
 _PASSING = (*_BUSY, 408, 500, 502, 504)
 # After this many requests in a row that it could not serve, a host may be down.
 _SUSPECT_FAILURES = 10
 _NOTED_SECONDS = 5
+# After "slow down", each good answer takes this share off the delay, and then adds it to the
+# number of connections.
+_RECOVERY = 0.05
 
 
 class Pace:
     """One host's delay, pause and requests in flight."""
 
     def __init__(self, address: str, delay: float | None) -> None:
-        self._site = origin(address)
-        self._delay = (0 if is_loopback(address) else DELAY_SECONDS) if delay is None else delay
+        self._site = urls.origin(address)
+        usual = 0 if urls.is_loopback(urls.hostname(address)) else DELAY_SECONDS
+        self._delay = usual if delay is None else delay
+        #: The longer delay of a host that has said it is busy.
+        self._slowed = 0.0
+        self._connections: float = CONNECTIONS
         self._ready_at = 0.0
         self._failures = 0
         self.in_flight = 0
 
     def ready_at(self) -> float:
         """Return when the next request may start; infinity if one must end first."""
-        full = self.in_flight >= (1 if self._delay else CONNECTIONS)
+        full = self.in_flight >= (1 if self._delay else int(self._connections))
         return math.inf if full else self._ready_at
 
     def seems_down(self) -> bool:
@@ -57,22 +66,45 @@ class Pace:
 
     def answered(self, reply: Reply, attempt: int) -> None:
         self.in_flight -= 1
+        if is_busy(reply):
+            self._slow_down(reply, attempt)
+        elif self._slowed > BACKOFF_SECONDS / 100:
+            self._slowed *= 1 - _RECOVERY
+        else:
+            self._slowed, self._connections = 0, min(self._connections + _RECOVERY, CONNECTIONS)
         # Counted from the answer, so that a slow server gets its full rest too.
-        self._wait(self._delay)
-        if reply.status in _BUSY:
-            pause = min(_retry_after(reply) or backoff(attempt), MAX_PAUSE_SECONDS)
-            self._wait(pause)
-            if pause >= _NOTED_SECONDS:
-                log.info("%s answered %d; pausing it for %.0f s", self._site, reply.status, pause)
-        unserved = reply.status in _BUSY or reply.status is None
+        self._wait(max(self._delay, self._slowed))
+        unserved = is_busy(reply) or reply.status is None
         self._failures = self._failures + 1 if unserved else 0
+
+    def _slow_down(self, reply: Reply, attempt: int) -> None:
+        self._connections = 1
+        pause = _retry_after(reply)
+        if not deserves_retry(reply, attempt):
+            # Waiting did not help, so the pace was not the cause.
+            self._slowed /= 2
+        else:
+            pause = pause or backoff(attempt)
+            # Requests that were in flight together count once.
+            if attempt == 1 and time.monotonic() >= self._ready_at:
+                longer = max(2 * self._slowed, 2 * self._delay, BACKOFF_SECONDS / 4)
+                self._slowed = min(longer, MAX_PAUSE_SECONDS)
+        pause = min(pause or 0, MAX_PAUSE_SECONDS)
+        self._wait(pause)
+        if pause >= _NOTED_SECONDS:
+            log.info("%s answered %d; pausing it for %.0f s", self._site, reply.status, pause)
 
     def _wait(self, seconds: float) -> None:
         self._ready_at = max(self._ready_at, time.monotonic() + seconds)
 
 
-def is_passing(reply: Reply) -> bool:
-    return reply.problem.kind == "passing" if reply.problem else reply.status in _PASSING
+def is_busy(reply: Reply) -> bool:
+    return reply.status in _BUSY
+
+
+def deserves_retry(reply: Reply, attempt: int) -> bool:
+    passing = reply.problem.kind is Kind.PASSING if reply.problem else reply.status in _PASSING
+    return passing and attempt < _BUSY.get(reply.status or 0, ATTEMPTS)
 
 
 def backoff(attempt: int) -> float:

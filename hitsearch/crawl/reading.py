@@ -1,122 +1,175 @@
 """Turn a server's reply into an outcome, the URLs it leads to, and perhaps a page."""
 
-import hashlib
-import re
+import logging
 from dataclasses import dataclass, replace
 from http import HTTPStatus
 from itertools import islice
 
 from hitsearch import urls
-from hitsearch.crawl.fetcher import Problem, Reply
-from hitsearch.crawl.sitemaps import read_sitemap
+from hitsearch.crawl import duplicates
+from hitsearch.crawl.cookies import session_parameters
+from hitsearch.crawl.fetcher import Kind, Problem, Reply
+from hitsearch.crawl.options import CrawlOptions
+from hitsearch.crawl.sitemaps import is_sitemap, read_sitemap
 from hitsearch.errors import InputError
 from hitsearch.extract import responses
 from hitsearch.extract.html import Extracted, Selectors
+from hitsearch.extract.refusals import Refusal
 from hitsearch.ingest.records import with_page_urls
 from hitsearch.pages import Page
-from hitsearch.store.frontier import Entry, Lead
+from hitsearch.store.frontier import Fetch, Lead
+from hitsearch.store.visits import Visit
+
+log = logging.getLogger(__name__)
 
 #: A table of contents links to a few hundred pages many thousand times, so URLs count apart.
 MAX_LINKS = 100_000
 MAX_LINKED_URLS = 10_000
-REDIRECT = "a redirect, kept as an alias"
 
-# Shorter texts, such as a gallery's, are often alike on pages that are not.
-_DISTINCTIVE_CHARACTERS = 100
-_LOGIN = re.compile(r"\b(log[-_]?in|sign[-_]?in|sso|oauth2?|authorize)\b", re.IGNORECASE)
+_REDIRECT = "a redirect, kept as an alias"
+_NOINDEX = Problem(f"{Refusal.NOINDEX.value}; see --ignore-noindex", Kind.UNWANTED)
+_NOINDEX_NOFOLLOW = Problem(
+    "marked noindex and nofollow; see --ignore-noindex and --ignore-nofollow", Kind.UNWANTED
+)
 _PHRASES = {status.value: f" {status.phrase}" for status in HTTPStatus}
 
 
 @dataclass(frozen=True)
 class Reading:
-    entry: Entry
+    fetch: Fetch
     page: Page | None = None
+    problem: Problem | None = None
     #: The selectors that matched nothing on the page.
     unmatched: tuple[str, ...] = ()
+    #: The page holds little but a form that asks for a password.
+    asks_password: bool = False
+    #: The digest of a `noindex` page, whose links are followed although it is not stored.
+    unstored_digest: str | None = None
 
     @property
     def redirect(self) -> str | None:
-        return self.entry.leads[0][1] if self.entry.reason == REDIRECT else None
+        return next((url for kind, url in self.fetch.leads if kind == "redirect"), None)
+
+    @property
+    def is_temporary(self) -> bool:
+        return self.fetch.status in (302, 303, 307)
+
+    @property
+    def is_withdrawn(self) -> bool:
+        unwanted = self.problem is not None and self.problem.kind is Kind.UNWANTED
+        return unwanted or self.fetch.outcome == "gone"
 
 
 def unread(address: str, problem: Problem, status: int | None = None) -> Reading:
-    skipped = problem.kind == "limit"
-    return Reading(Entry(address, "skipped" if skipped else "failed", problem.reason, status))
+    skipped = problem.kind in (Kind.LIMIT, Kind.UNWANTED)
+    fetch = Fetch(address, "skipped" if skipped else "failed", problem.reason, status)
+    return Reading(fetch, problem=problem)
 
 
-def read_reply(reply: Reply, address: str, selectors: Selectors, *, sitemap: bool) -> Reading:
+def read_reply(
+    reply: Reply, address: str, visit: Visit, selectors: Selectors, options: CrawlOptions
+) -> Reading:
     status = reply.status or 0
-    entry = Entry(address, "page", status=reply.status, local=reply.local)
+    fetch = Fetch(address, "page", status=reply.status, local=reply.local)
     if reply.problem:
         return unread(address, reply.problem, reply.status)
-    if target := reply.redirect_from(address):
-        return _redirect(entry, target)
+    if target := responses.web_url(reply.redirect_from(address) or ""):
+        return _redirect(reply, fetch, target)
     if status in responses.REDIRECTS:
-        return unread(address, Problem(responses.BAD_REDIRECT, "limit"), status)
+        return _skipped(fetch, Refusal.BAD_REDIRECT.value)
     if not 200 <= status < 300:
         advice = "; see --header" if status == 401 else ""
         reason = f"HTTP {status}{_PHRASES.get(status, '')}{advice}"
-        return Reading(Entry(address, "gone" if status in (404, 410) else "failed", reason, status))
-    if not sitemap:
-        return _read_page(reply, entry, selectors)
+        return Reading(Fetch(address, "gone" if status in (404, 410) else "failed", reason, status))
     try:
-        return Reading(replace(entry, outcome="sitemap", leads=read_sitemap(reply.body, address)))
+        if visit.sitemap or (visit.seed and is_sitemap(reply.body)):
+            leads = read_sitemap(reply.body, address)
+            return Reading(replace(fetch, outcome="sitemap", leads=leads))
+        return _read_page(reply, fetch, selectors, options)
     except InputError as error:
-        return unread(address, Problem(str(error), "limit"), status)
+        return _skipped(fetch, str(error))
+    except Exception as error:
+        # Whatever a server sends may cost its own page, and never the run.
+        log.debug("Could not read %s", address, exc_info=error)
+        problem = Problem(f"could not be read ({type(error).__name__})", Kind.LASTING)
+        return unread(address, problem, status)
 
 
-def is_sent_to_login(reading: Reading) -> bool:
-    temporary = reading.entry.status in (302, 303, 307)
-    return temporary and _LOGIN.search(reading.redirect or "") is not None
+def read_not_modified(reply: Reply, earlier: Fetch, options: CrawlOptions) -> Reading:
+    fetch = replace(earlier, status=200, local=reply.local)
+    if not responses.says_noindex(reply.headers.items()):
+        return Reading(fetch)
+    return Reading(replace(fetch, noindex=True)) if options.ignore_noindex else _noindex(fetch)
 
 
-def read_not_modified(reply: Reply, earlier: Entry) -> Reading:
-    entry = replace(earlier, status=200, local=reply.local)
-    if responses.is_noindex(_directives(reply)):
-        return _noindex(entry)
-    return Reading(entry)
+def _skipped(fetch: Fetch, reason: str) -> Reading:
+    return unread(fetch.address, Problem(reason, Kind.LIMIT), fetch.status)
 
 
-def _directives(reply: Reply) -> frozenset[str]:
-    return responses.header_directives(reply.headers.getlist("X-Robots-Tag"))
+def _redirect(reply: Reply, fetch: Fetch, target: str) -> Reading:
+    target = urls.without_parameters(target, session_parameters(reply.cookies).__contains__)
+    return Reading(replace(fetch, outcome="alias", reason=_REDIRECT, leads=(("redirect", target),)))
 
 
-def _redirect(entry: Entry, target: str) -> Reading:
-    return Reading(replace(entry, outcome="alias", reason=REDIRECT, leads=(("redirect", target),)))
+def _noindex(fetch: Fetch, problem: Problem = _NOINDEX) -> Reading:
+    """Leave a page out, but keep its leads."""
+    skipped = unread(fetch.address, problem, fetch.status)
+    kept = replace(skipped.fetch, local=fetch.local, leads=fetch.leads, noindex=True)
+    return replace(skipped, fetch=kept)
 
 
-def _noindex(entry: Entry) -> Reading:
-    skipped = Entry(entry.address, "skipped", responses.NOINDEX, entry.status, local=entry.local)
-    return Reading(replace(skipped, leads=entry.leads))
-
-
-def _read_page(reply: Reply, entry: Entry, selectors: Selectors) -> Reading:
-    content_type, address = reply.headers.get("Content-Type", ""), entry.address
-    extracted = responses.read_html(
-        reply.body, content_type, _directives(reply), address, selectors
+def _read_page(reply: Reply, fetch: Fetch, selectors: Selectors, options: CrawlOptions) -> Reading:
+    if len(reply.body) > responses.MAX_PAGE_BYTES:
+        return _skipped(fetch, responses.too_large(responses.MAX_PAGE_BYTES))
+    extracted = responses.read(
+        reply.body,
+        reply.headers.items(),
+        fetch.address,
+        selectors,
+        ignore_nofollow=options.ignore_nofollow,
     )
-    if extracted is None:
-        return unread(address, Problem(responses.NO_HTML, "limit"), reply.status)
-    if extracted.redirect:
-        return _redirect(entry, extracted.redirect)
-    page = _within_link_limit(extracted.page)
-    canonical = extracted.canonical and responses.web_url(extracted.canonical)
-    if not canonical or urls.page_url(canonical) == urls.page_url(address):
+    if isinstance(extracted, Refusal):
+        return _skipped(fetch, extracted.value)
+    if target := responses.web_url(extracted.redirect or ""):
+        return _redirect(reply, fetch, target)
+    page = _without_session(_within_link_limit(extracted.page), reply)
+    canonical = responses.web_url(page.canonical or "")
+    if canonical and urls.page_url(canonical) == urls.page_url(fetch.address):
         canonical = None
-    entry = replace(entry, leads=_leads(page, canonical))
-    if responses.is_noindex(extracted.robots):
-        return _noindex(entry)
-    distinctive = len(page.text) >= _DISTINCTIVE_CHARACTERS
-    content = f"{page.title}\n{page.text}".encode() if distinctive else reply.body
-    entry = replace(
-        entry,
-        reason=_remark(extracted, page),
+    fetch = replace(fetch, leads=_leads(page, canonical), noindex=page.noindex)
+    digest = duplicates.content_digest(page, reply.body)
+    if page.noindex and (extracted.excluded or not options.ignore_noindex):
+        return replace(_noindex(fetch, _why_unstored(extracted)), unstored_digest=digest)
+    page = with_page_urls(replace(page, noindex=False))
+    fetch = replace(
+        fetch,
+        reason=_remark(extracted),
         etag=_validator(reply, "ETag"),
         last_modified=_validator(reply, "Last-Modified"),
-        digest=hashlib.sha256(content).hexdigest()[:32],
+        digest=digest,
+        listing=duplicates.listing_digest(page),
         canonical=canonical and urls.page_url(canonical),
     )
-    return Reading(entry, with_page_urls(page), extracted.unmatched)
+    return Reading(fetch, page, unmatched=extracted.unmatched, asks_password=extracted.is_sign_in)
+
+
+def _why_unstored(extracted: Extracted) -> Problem:
+    if extracted.excluded:
+        return Problem(Refusal.EXCLUDED.value, Kind.UNWANTED)
+    links = extracted.page.links
+    return _NOINDEX_NOFOLLOW if links and all(link.nofollow for link in links) else _NOINDEX
+
+
+def _without_session(page: Page, reply: Reply) -> Page:
+    """Drop from the links the id that a site writes there in case its cookie is refused."""
+    ids = session_parameters(reply.cookies)
+    if not ids:
+        return page
+    links = [
+        replace(link, url=urls.without_parameters(link.url, ids.__contains__))
+        for link in page.links
+    ]
+    return replace(page, links=links)
 
 
 def _validator(reply: Reply, name: str) -> str | None:
@@ -132,10 +185,10 @@ def _within_link_limit(page: Page) -> Page:
     return replace(page, links=[link for link in page.links[:MAX_LINKS] if link.url in kept])
 
 
-def _remark(extracted: Extracted, page: Page) -> str:
+def _remark(extracted: Extracted) -> str:
     if extracted.needs_javascript:
         return "seems to need JavaScript, which hitsearch does not run"
-    if len(page.links) < len(extracted.page.links):
+    if len(_within_link_limit(extracted.page).links) < len(extracted.page.links):
         return "has too many links; only the first were kept"
     return ""
 

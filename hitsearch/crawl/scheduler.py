@@ -9,13 +9,14 @@ from dataclasses import dataclass, field, replace
 from queue import Empty, SimpleQueue
 
 from hitsearch.crawl import politeness
-from hitsearch.crawl.addresses import origin
+from hitsearch.crawl.endings import LIKE_OTHER_FILES, Endings
 from hitsearch.crawl.fetcher import OPEN_HOSTS, Fetcher, Problem, Reply
 from hitsearch.crawl.politeness import Pace
 from hitsearch.crawl.robots import DISALLOWED, Robots, fetch_robots, parse_robots
 from hitsearch.crawl.sitemaps import MAX_SITEMAP_BYTES
 from hitsearch.extract.responses import MAX_PAGE_BYTES
 from hitsearch.store.visits import Visit
+from hitsearch.urls import origin
 
 THREADS = 16
 
@@ -34,8 +35,12 @@ class Job:
     headers: Mapping[str, str] = field(default_factory=dict)
     #: It is for the robots.txt that the visit has to wait for.
     robots: bool = False
-    #: A redirect to the same page by another spelling led to it.
-    respelled: bool = False
+    #: What to request instead, as a redirect spelled it: dir/index.html, or with a session id.
+    respelled: str | None = None
+    #: It was redirected and given a new cookie, so it is sent once more.
+    with_cookie: bool = False
+    #: It is a seed or has been a page, so it is requested however its URL ends.
+    trusted: bool = False
     attempt: int = 1
     not_before: float = 0
 
@@ -58,6 +63,7 @@ class Scheduler:
         self._delay = delay
         self._paces: dict[str, Pace] = {}
         self._robots: dict[str, Robots] = {}
+        self._endings = Endings()
         self._lanes: dict[str, _Lane] = {}
         self._todo: SimpleQueue[Job | None] = SimpleQueue()
         self._done: SimpleQueue[tuple[Job, Reply | Exception]] = SimpleQueue()
@@ -110,7 +116,7 @@ class Scheduler:
                     Job(job.visit, f"{origin(job.address)}/robots.txt", robots=True)
                 )
                 continue
-            if robots and not job.robots and (problem := _refusal(job, robots)):
+            if robots and not job.robots and (problem := self._refusal(job, robots)):
                 refuse((lane.jobs.popleft(), Reply(problem=problem)))
                 continue
             ready_at = max(lane.pace.ready_at(), job.not_before)
@@ -122,6 +128,13 @@ class Scheduler:
             lane.pace.in_flight += 1
             self._submit(lane.jobs.popleft())
         return math.inf
+
+    def _refusal(self, job: Job, robots: Robots) -> Problem | None:
+        if not robots.allows(job.address):
+            return DISALLOWED
+        if not job.trusted and self._endings.rules_out(job.address):
+            return LIKE_OTHER_FILES
+        return robots.problem
 
     def _submit(self, job: Job) -> None:
         self._in_flight += 1
@@ -141,9 +154,11 @@ class Scheduler:
     def _fetch(self, job: Job) -> Reply:
         if job.robots:
             return fetch_robots(self._fetcher, job.address)
-        if job.visit.sitemap:
-            return self._fetcher.get(job.address, MAX_SITEMAP_BYTES)
-        return self._fetcher.get(job.address, MAX_PAGE_BYTES, html_only=True, headers=job.headers)
+        address = job.respelled or job.address
+        if job.visit.sitemap or job.visit.seed:
+            # A seed may be a sitemap.
+            return self._fetcher.get(address, MAX_SITEMAP_BYTES, headers=job.headers)
+        return self._fetcher.get(address, MAX_PAGE_BYTES, pages_only=True, headers=job.headers)
 
     def _collect(self, wait: float) -> Iterator[tuple[Job, Reply]]:
         while True:
@@ -165,20 +180,19 @@ class Scheduler:
             if _deserves_retry(job, reply):
                 later = time.monotonic() + politeness.backoff(job.attempt)
                 again = replace(job, attempt=job.attempt + 1, not_before=later)
-                lane.jobs.insert(0 if job.robots else len(lane.jobs), again)
+                # A busy host is paused anyway. Asking it the same again shows whether that helped.
+                first = job.robots or politeness.is_busy(reply)
+                lane.jobs.insert(0 if first else len(lane.jobs), again)
             elif job.robots:
                 robots = self._robots[origin(job.address)] = parse_robots(reply)
                 lane.pace.obey_crawl_delay(robots.crawl_delay())
+            elif reply.new_cookie and reply.redirect_from(job.address) and not job.with_cookie:
+                lane.jobs.appendleft(replace(job, with_cookie=True))
             else:
+                self._endings.learn(job.address, reply)
                 yield job, reply
 
 
-def _refusal(job: Job, robots: Robots) -> Problem | None:
-    if not robots.allows(job.address):
-        return Problem(DISALLOWED, "limit")
-    return robots.problem
-
-
 def _deserves_retry(job: Job, reply: Reply) -> bool:
-    matters = job.robots or not job.visit.guessed
-    return matters and job.attempt < politeness.ATTEMPTS and politeness.is_passing(reply)
+    matters = job.robots or not job.visit.guessed or politeness.is_busy(reply)
+    return matters and politeness.deserves_retry(reply, job.attempt)

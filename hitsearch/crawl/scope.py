@@ -1,15 +1,11 @@
 """Which URLs a crawl may fetch, judged without asking any server."""
 
-import fnmatch
 import re
 from collections import Counter
-from collections.abc import Sequence
-from urllib.parse import unquote
 
 from hitsearch import urls
-from hitsearch.crawl.addresses import origin
 from hitsearch.crawl.options import CrawlOptions
-from hitsearch.extract.responses import NOT_HTML
+from hitsearch.ingest.patterns import UrlFilter
 from hitsearch.store.visits import Visit
 
 MAX_URL_CHARACTERS = 2000
@@ -24,12 +20,6 @@ _DATED = re.compile(
     r"|[?&;](date|day|week|month|year)=|calendar[^?]*[/?=-]\d",
     re.IGNORECASE,
 )
-_NEVER_HTML = re.compile(
-    r"\.(7z|apk|avi|avif|bmp|bz2|css|deb|dmg|docx?|eot|epub|exe|flac|gif|gz|ico|iso|jar|jpe?g|mkv"
-    r"|mov|mp[34]|msi|od[pst]|og[gv]|otf|pdf|png|pptx?|rar|rpm|svg|tar|tgz|tiff?|ttf|wav|web[mp]"
-    r"|whl|woff2?|xlsx?|xz|zip|zst)$",
-    re.IGNORECASE,
-)
 
 
 class Scope:
@@ -37,21 +27,23 @@ class Scope:
 
     def __init__(self, options: CrawlOptions) -> None:
         self._options = options
-        self._include = _patterns(options.include)
-        self._exclude = _patterns(options.exclude)
+        self._filter = UrlFilter(options.include, options.exclude)
         self._folders: dict[str, tuple[str, ...]] = {}
 
     def add_folder_of(self, seed: str) -> str | None:
         """Widen the scope. Return the folder, as a host and a path, unless it was in already."""
         if self.covers(seed):
             return None
-        host, folder = _host(seed), path_of(seed).rpartition("/")[0] + "/"
+        host, folder = _host(seed), urls.path(urls.folder(seed))
         self._folders[host] = (*self._folders.get(host, ()), folder)
         return host + folder
 
     def covers(self, address: str) -> bool:
         # With a slash added, /docs counts as part of /docs/.
-        return f"{path_of(address)}/".startswith(self._folders.get(_host(address), ()))
+        return f"{urls.path(address)}/".startswith(self._folders.get(_host(address), ()))
+
+    def has_host(self, address: str) -> bool:
+        return _host(address) in self._folders
 
     def objection(self, visit: Visit) -> str:
         """Return why a URL may not be fetched, or nothing if it may."""
@@ -66,19 +58,19 @@ class Scope:
     def _unwanted(self, visit: Visit) -> str:
         options = self._options
         if visit.hops > options.hops:
-            known = _host(visit.address) in self._folders
-            return "outside the seed's folder" if known else "on another host; see --hops"
-        if self._exclude and _matches(self._exclude, visit.address):
-            return "matches --exclude"
-        if self._include and not _matches(self._include, visit.address):
-            return "matches no --include"
+            return (
+                "outside the seed's folder"
+                if self.has_host(visit.address)
+                else "on another host; see --hops"
+            )
+        if objection := self._filter.objection(visit.address):
+            return objection
         if options.depth is not None and visit.depth > options.depth:
             return "deeper than --depth"
-        return NOT_HTML if _NEVER_HTML.search(path_of(visit.address)) else ""
+        return ""
 
     def _trap(self, visit: Visit) -> str:
-        segments = path_of(visit.address).split("/")[1:]
-        if max(Counter(segments).values()) > MAX_SEGMENT_REPEATS:
+        if max(Counter(urls.segments(visit.address)).values()) > MAX_SEGMENT_REPEATS:
             return "repeating path segments"
         unbounded = self._options.depth is None and visit.depth > MAX_CALENDAR_DEPTH
         if unbounded and _DATED.search(visit.address):
@@ -88,19 +80,4 @@ class Scope:
 
 def _host(address: str) -> str:
     # Given whole URLs, the cache behind this would grow with the crawl.
-    return urls.host(origin(address))
-
-
-def path_of(address: str) -> str:
-    return "/" + address.partition("?")[0].split("/", 3)[3]
-
-
-def _patterns(patterns: Sequence[str]) -> re.Pattern[str] | None:
-    """Compile patterns that match anywhere in a URL; `*` is any text and a final `$` its end."""
-    globs = [f"*{text[:-1]}" if text.endswith("$") else f"*{text}*" for text in patterns]
-    literal = (re.sub(r"[?\[]", r"[\g<0>]", glob) for glob in globs)
-    return re.compile("|".join(map(fnmatch.translate, literal))) if patterns else None
-
-
-def _matches(patterns: re.Pattern[str], address: str) -> bool:
-    return bool(patterns.match(address) or patterns.match(unquote(address)))
+    return urls.host(urls.origin(address))

@@ -4,11 +4,8 @@ import base64
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from urllib.parse import unquote_to_bytes, urlsplit
 
-import ada_url
-
-from hitsearch.crawl.addresses import is_loopback, origin
+from hitsearch import urls
 from hitsearch.errors import InputError
 from hitsearch.extract.responses import web_url
 from hitsearch.files import StrPath, read_lines
@@ -39,20 +36,18 @@ def parse_seed(text: str) -> Seed:
     bare = not _SCHEME.match(text)
     full = f"http://{text.removeprefix('//')}" if bare else text
     address = None if full.startswith("http:///") else web_url(full)
-    if address is None or not _HOST.fullmatch(urlsplit(address).hostname or ""):
+    if address is None or not _HOST.fullmatch(urls.hostname(address)):
         shown = re.sub(r"[^/]*@", "", text)[:200]
         raise InputError(
             f"{shown!r} is not an http or https URL, such as https://example.org/; "
             "for files and folders, use `hitsearch index`"
         )
-    parts, login = ada_url.URL(full), None
-    if parts.username or parts.password:
-        secret = unquote_to_bytes(f"{parts.username}:{parts.password}")
-        login = f"Basic {base64.b64encode(secret).decode()}"
-    if not bare or is_loopback(address) or parts.port not in ("", "443"):
+    secret = urls.credentials(full)
+    login = f"Basic {base64.b64encode(secret).decode()}" if secret else None
+    if not bare or urls.is_loopback(urls.hostname(address)) or urls.port(address) not in (80, 443):
         return Seed(address, login=login)
     secure = web_url(address.replace("http", "https", 1)) or address
-    return Seed(secure, None if login or parts.port else address, login)
+    return Seed(secure, None if login or urls.port(address) == 443 else address, login)
 
 
 def headers_by_origin(seeds: list[Seed], headers: Mapping[str, str]) -> dict[str, dict[str, str]]:
@@ -61,8 +56,10 @@ def headers_by_origin(seeds: list[Seed], headers: Mapping[str, str]) -> dict[str
     for seed in seeds:
         login = {"Authorization": seed.login} if seed.login else {}
         for address in (seed.address, seed.address.replace("http:", "https:", 1)):
-            chosen.setdefault(origin(address), {}).update(login)
-            chosen[origin(address)].update({name: text.strip() for name, text in headers.items()})
+            chosen.setdefault(urls.origin(address), {}).update(login)
+            chosen[urls.origin(address)].update(
+                {name: text.strip() for name, text in headers.items()}
+            )
     return chosen
 
 

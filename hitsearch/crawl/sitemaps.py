@@ -1,4 +1,4 @@
-"""Sitemaps, sitemap indexes and lists of URLs, plain or gzipped.
+"""Sitemaps, sitemap indexes, lists of URLs, and RSS and Atom feeds, plain or gzipped.
 
 They are read with a pattern and not an XML parser: many are malformed, and no entity is expanded.
 """
@@ -6,12 +6,14 @@ They are read with a pattern and not an XML parser: many are malformed, and no e
 import html
 import re
 import zlib
+from collections.abc import Iterator
 from itertools import islice
 
-from hitsearch.crawl.addresses import origin
+from hitsearch import urls
 from hitsearch.crawl.robots import Robots
 from hitsearch.errors import InputError
-from hitsearch.extract.responses import BAD_COMPRESSION, too_large, web_url
+from hitsearch.extract.refusals import Refusal
+from hitsearch.extract.responses import too_large, web_url
 from hitsearch.files import marked_encoding
 from hitsearch.store.frontier import Lead
 
@@ -19,37 +21,69 @@ from hitsearch.store.frontier import Lead
 MAX_SITEMAP_BYTES = 50 << 20
 _MAX_ENTRIES = 50_000
 
-_ROOT = re.compile(r"<(\w{1,40}:)?(urlset|sitemapindex)[\s/>]")
+_ROOT = re.compile(r"<(\w{1,40}:)?(urlset|sitemapindex|rss|feed|RDF)[\s/>]")
+_HTML = re.compile(r"<(!doctype\s+html|html|head|body|title|p|div|a)[\s>]", re.IGNORECASE)
+_ITEM = re.compile(r"<(?:\w{1,40}:)?(?:item|entry)[\s>]")
+# An item's own HTML, and the feed that it was taken from, have links of their own.
+_QUOTED = re.compile(
+    r"<(description|content(?::encoded)?|summary|source)(?:\s[^<>]*)?(?<!/)>.*?(?:</\1>|\Z)",
+    re.DOTALL,
+)
+_RSS_LINK = re.compile(r"<link>\s*(?:<!\[CDATA\[)?([^<]+)")
+_RSS_GUID = re.compile(r"<guid(?![^<>]*false)[^<>]*>\s*(?:<!\[CDATA\[)?(https?://[^<]+)")
+_ATOM_LINK = re.compile(
+    r"""<(?:\w{1,40}:)?link(?![^<>]*\srel=["'](?!alternate))[^<>]*\shref=(["'])([^<>]*?)\1"""
+)
+_GZIP = b"\x1f\x8b"
+_START_BYTES = 1 << 14
 _COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 _ENTITY = re.compile(r"&(?:amp|lt|gt|quot|apos|#\d{1,7}|#x[\da-fA-F]{1,6});")
-_LISTED_URL = re.compile(r"^(https?://\S+)", re.MULTILINE)
+_LISTED_URL = re.compile(r"^[ \t]*(https?://\S+)", re.MULTILINE)
 
 
-def is_sitemap_name(address: str) -> bool:
-    return address.partition("?")[0].lower().endswith((".xml", ".xml.gz"))
+def is_sitemap(body: bytes) -> bool:
+    """Judge by the first bytes alone, as servers give sitemaps any name and any type."""
+    if body.startswith(_GZIP):
+        return True
+    start = _COMMENT.sub("", _decoded(body[:_START_BYTES])).lstrip()
+    if root := _ROOT.search(start):
+        return not _HTML.search(start, 0, root.start())
+    return bool(_LISTED_URL.match(start)) and not _HTML.search(start)
 
 
 def sitemaps_of(seed: str, robots: Robots) -> tuple[Lead, ...]:
     """Return the sitemaps that robots.txt names, or else the usual places for one."""
     if named := robots.sitemaps(seed):
         return tuple(("sitemap", url) for url in named)
-    folders = dict.fromkeys((origin(seed), seed.partition("?")[0].rpartition("/")[0]))
-    return tuple(("guess", f"{folder}/sitemap.xml") for folder in folders)
+    folders = dict.fromkeys((urls.folders(seed)[0], urls.folder(seed)))
+    return tuple(("guess", f"{folder}sitemap.xml") for folder in folders)
 
 
 def read_sitemap(body: bytes, address: str) -> tuple[Lead, ...]:
-    body = _unzipped(body) if body.startswith(b"\x1f\x8b") else body
-    text = body.decode(marked_encoding(body) or "utf-8", "replace")
-    if root := _ROOT.search(text):
+    text = _decoded(_unzipped(body) if body.startswith(_GZIP) else body)
+    kind, root = "listed", _ROOT.search(text)
+    if root and root[2] in ("urlset", "sitemapindex"):
         kind = "listed" if root[2] == "urlset" else "sitemap"
         pattern = re.compile(rf"<{root[1] or ''}loc>\s*(?:<!\[CDATA\[)?([^<]*)")
-        text = _COMMENT.sub("", text)
+        found: Iterator[str] = (match[1] for match in pattern.finditer(_COMMENT.sub("", text)))
+    elif root:
+        found = _feed_links(text)
     elif _LISTED_URL.match(text.lstrip()):
-        kind, pattern = "listed", _LISTED_URL
+        found = (match[1] for match in _LISTED_URL.finditer(text))
     else:
         raise InputError("not a sitemap")
-    entries = (_unescaped(match[1]) for match in islice(pattern.finditer(text), _MAX_ENTRIES))
+    entries = map(_unescaped, islice(found, _MAX_ENTRIES))
     return tuple((kind, url) for entry in entries if entry and (url := web_url(entry, address)))
+
+
+def _decoded(body: bytes) -> str:
+    return body.decode(marked_encoding(body) or "utf-8", "replace")
+
+
+def _feed_links(text: str) -> Iterator[str]:
+    for item in _ITEM.split(_COMMENT.sub("", _QUOTED.sub("", text)), _MAX_ENTRIES)[1:]:
+        if link := _RSS_LINK.search(item) or _ATOM_LINK.search(item) or _RSS_GUID.search(item):
+            yield link.groups()[-1]
 
 
 def _unescaped(entry: str) -> str:
@@ -61,7 +95,7 @@ def _unzipped(body: bytes) -> bytes:
     try:
         body = zlib.decompressobj(wbits=31).decompress(body, MAX_SITEMAP_BYTES + 1)
     except zlib.error as error:
-        raise InputError(BAD_COMPRESSION) from error
+        raise InputError(Refusal.BAD_COMPRESSION.value) from error
     if len(body) > MAX_SITEMAP_BYTES:
         raise InputError(too_large(MAX_SITEMAP_BYTES))
     return body

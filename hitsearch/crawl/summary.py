@@ -1,6 +1,7 @@
 """Say what a crawl stored, what it passed over and why."""
 
 import logging
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from hitsearch.ingest.load import Changes, Skip, Tally
@@ -10,16 +11,22 @@ from hitsearch.store.database import Connection
 log = logging.getLogger(__name__)
 
 _EXAMPLE_CHARACTERS = 200
+_REFUSED = (
+    "They were kept. If the site is down, try again later; if a login has expired, pass a new one "
+    "with --header; if the change is meant, add --force"
+)
 
 
 @dataclass(frozen=True)
-class Summary:
+class CrawlResult:
     changes: Changes
-    #: Why the crawl gave no page at all, if it gave none.
+    #: Why the crawl failed, if it did: it gave no page, or a site's answers were not believed.
     failure: str | None
 
 
-def summarise(db: Connection, tally: Tally) -> Summary:
+def summarise(
+    db: Connection, tally: Tally, unlisted: Sequence[Skip], refusals: Collection[str]
+) -> CrawlResult:
     tally.note_unmatched()
     skips = []
     for outcome, reason, count, example in frontier.reasons(db):
@@ -29,13 +36,16 @@ def summarise(db: Connection, tally: Tally) -> Summary:
             log.warning("%s%s %s.", example, others, reason)
         else:
             skips.append(Skip(reason, count, example, failed=outcome == "failed"))
+    skips += unlisted
+    changes = replace(tally.changes(), skipped=tuple(skips))
+    if refusals:
+        return CrawlResult(changes, f"{'; '.join(refusals)}. {_REFUSED}")
     if kept := tally.pages["kept"]:
         log.warning("Stored pages that could not be fetched this time were kept (%s).", f"{kept:,}")
-    changes = replace(tally.changes(), skipped=tuple(skips))
     if changes.added or changes.updated or changes.unchanged:
-        return Summary(changes, None)
+        return CrawlResult(changes, None)
     commonest = (skips[0].example, skips[0].reason) if skips else None
     trouble = frontier.seed_trouble(db) or commonest
-    cause = ": ".join(trouble) if trouble else "the sitemap lists no URL in its own folder"
+    cause = ": ".join(trouble) if trouble else "the sitemap or feed lists no URL"
     removed = f"; stored pages removed: {changes.removed:,}" if changes.removed else ""
-    return Summary(changes, f"the crawl found no page. {cause}{removed}")
+    return CrawlResult(changes, f"the crawl found no page. {cause}{removed}")

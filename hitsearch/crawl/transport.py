@@ -1,10 +1,6 @@
 """Connections for requests that pass the address guard and give each response a deadline."""
 
-import http.client
-import io
 import socket
-import sys
-import time
 from functools import partial
 from typing import Any
 
@@ -13,6 +9,7 @@ from requests.adapters import HTTPAdapter
 from requests.utils import select_proxy
 
 from hitsearch.crawl.addresses import AddressGuard, Endpoint
+from hitsearch.crawl.wire import Response
 
 _CONNECT_SECONDS = 10.0
 
@@ -38,15 +35,11 @@ class GuardedAdapter(HTTPAdapter):
 
     def _connection(self, kind: Any, target: Endpoint | None, **settings: Any) -> Any:
         connection = kind(**settings)
-        connection.response_class = self._response
+        connection.response_class = partial(Response, seconds=self._seconds)
         if target is not None:
             # The hook that urllib3's own SOCKS support uses to open sockets its way.
             connection._new_conn = partial(self._connect, target)
         return connection
-
-    def _response(self, sock: socket.socket, *args: Any, **kwargs: Any) -> http.client.HTTPResponse:
-        source: Any = _TimedReader(sock, time.monotonic() + self._seconds)
-        return http.client.HTTPResponse(source, *args, **kwargs)
 
     def _connect(self, target: Endpoint) -> socket.socket:
         """Connect to an address that was checked, so that no second look-up can change it."""
@@ -73,33 +66,3 @@ class GuardedAdapter(HTTPAdapter):
             sock.close()
             raise
         return sock
-
-
-class _TimedReader(io.RawIOBase):
-    """Stands in for a socket. A plain timeout starts afresh at each byte that a server drips."""
-
-    def __init__(self, sock: socket.socket, deadline: float) -> None:
-        self._sock = sock
-        self._file = sock.makefile("rb", buffering=0)
-        self._deadline = deadline
-
-    def makefile(self, mode: str) -> io.BufferedReader:
-        return io.BufferedReader(self, 1 << 16)
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int | None:
-        remaining = self._deadline - time.monotonic()
-        if remaining <= 0:
-            raise TimeoutError
-        self._sock.settimeout(remaining)
-        if sys.platform == "linux" and isinstance(self._sock, socket.socket):
-            # Many small servers hold back the body until the headers are acknowledged, which the
-            # kernel would otherwise put off for 40 ms on every request.
-            self._sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
-        return self._file.readinto(buffer)
-
-    def close(self) -> None:
-        self._file.close()
-        super().close()

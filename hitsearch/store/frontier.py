@@ -13,11 +13,12 @@ Outcome = Literal["queued", "page", "alias", "sitemap", "gone", "failed", "skipp
 Lead = tuple[str, str]
 
 _ID = "(SELECT id FROM urls WHERE url = ?)"
+_WHY = "CASE barred WHEN '' THEN reason ELSE barred END"
 _CHUNK_ROWS = 1000
 
 
 @dataclass(frozen=True)
-class Entry:
+class Fetch:
     """What came of trying to fetch a URL."""
 
     address: str
@@ -29,7 +30,9 @@ class Entry:
     last_modified: str | None = None
     digest: str | None = None
     canonical: str | None = None
+    listing: str | None = None
     local: bool = False
+    noindex: bool = False
     leads: tuple[Lead, ...] = ()
 
 
@@ -65,38 +68,39 @@ def note_visit(db: Connection, visit: Visit) -> None:
     outcome = "skipped" if visit.barred else "queued"
     db.execute(
         "INSERT INTO frontier (id, seed, depth, hops, address, outcome, reason)"
-        f" VALUES ({_ID}, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET"
+        f" VALUES ({_ID}, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE SET"
         " seed = seed OR excluded.seed,"
-        " depth = iif(crawl AND excluded.reason != '', depth, excluded.depth),"
-        " hops = iif(crawl AND excluded.reason != '', hops, excluded.hops),"
-        " outcome = iif(crawl, outcome, excluded.outcome),"
-        " reason = iif(crawl, reason, excluded.reason)",
+        " depth = CASE WHEN crawl AND excluded.reason != '' THEN depth ELSE excluded.depth END,"
+        " hops = CASE WHEN crawl AND excluded.reason != '' THEN hops ELSE excluded.hops END,"
+        " outcome = CASE WHEN crawl THEN outcome ELSE excluded.outcome END,"
+        " reason = CASE WHEN crawl THEN reason ELSE excluded.reason END",
         (visit.url, visit.seed, visit.depth, visit.hops, visit.address, outcome, visit.barred),
     )
 
 
-def read_entry(db: Connection, url: str) -> Entry | None:
+def read_fetch(db: Connection, url: str) -> Fetch | None:
     """Return what came of a URL, if any crawl has tried it."""
     row = db.execute(
         "SELECT address, outcome, reason, status, crawl, etag, last_modified, digest, canonical,"
-        f" local, leads FROM frontier WHERE id = {_ID} AND crawl IS NOT NULL",
+        f" listing, local, noindex, leads FROM frontier WHERE id = {_ID} AND crawl IS NOT NULL",
         (url,),
     ).fetchone()
     if row is None:
         return None
-    lines = zlib.decompress(row[10]).decode().split("\n") if row[10] else []
+    lines = zlib.decompress(row[12]).decode().split("\n") if row[12] else []
     leads = tuple(line.partition(" ")[::2] for line in lines)
-    return Entry(*row[:9], local=bool(row[9]), leads=leads)  # type: ignore[misc]
+    return Fetch(*row[:10], local=bool(row[10]), noindex=bool(row[11]), leads=leads)  # type: ignore[misc]
 
 
-def write_entry(db: Connection, url: str, entry: Entry) -> None:
-    leads = zlib.compress("\n".join(map(" ".join, entry.leads)).encode()) if entry.leads else None
+def write_fetch(db: Connection, url: str, fetch: Fetch) -> None:
+    leads = zlib.compress("\n".join(map(" ".join, fetch.leads)).encode()) if fetch.leads else None
     db.execute(
         "UPDATE frontier SET address = :address, outcome = :outcome, reason = :reason,"
         " status = :status, crawl = :crawl, etag = :etag, last_modified = :last_modified,"
-        " digest = :digest, canonical = :canonical, local = :local, leads = :leads"
+        " digest = :digest, canonical = :canonical, listing = :listing, local = :local,"
+        " noindex = :noindex, leads = :leads"
         " WHERE id = (SELECT id FROM urls WHERE url = :url)",
-        {**vars(entry), "leads": leads, "url": url},
+        {**vars(fetch), "leads": leads, "url": url},
     )
 
 
@@ -109,13 +113,13 @@ def _same_seeds(parameter: str) -> str:
     return f"crawl IN (SELECT id FROM crawls WHERE seeds = {seeds})"
 
 
-def pages_with_digest(db: Connection, digest: str, crawl: Crawl) -> list[tuple[str, bool, int]]:
-    """Return the URL, whether it names a canonical, and the hops of this crawl's such pages."""
+def pages_like(db: Connection, fetch: Fetch, crawl: Crawl) -> list[tuple[str, bool, int]]:
+    """Return the URL, whether it names a canonical, and the hops of each page with its digests."""
     return db.execute(
         "SELECT url, canonical IS NOT NULL, hops FROM frontier JOIN pages USING (id)"
-        " JOIN urls USING (id) WHERE digest = ?1"
+        " JOIN urls USING (id) WHERE (digest = ?1 OR listing = ?3)"
         f" AND ({_same_seeds('?2')} OR url IN (SELECT url FROM visits))",
-        (digest, crawl.id),
+        (fetch.digest, crawl.id, fetch.listing),
     ).fetchall()
 
 
@@ -127,14 +131,6 @@ def copies_of(db: Connection, url: str) -> list[str]:
         (url,),
     )
     return [copy for (copy,) in rows]
-
-
-def canonical_claims(db: Connection) -> list[tuple[str, str]]:
-    """Return this run's pages that name another URL as canonical, with that URL."""
-    return db.execute(
-        "SELECT url, canonical FROM frontier JOIN pages USING (id) JOIN urls USING (id)"
-        " WHERE canonical IS NOT NULL AND url IN (SELECT url FROM changes) ORDER BY url"
-    ).fetchall()
 
 
 def unvisited(db: Connection, crawl: Crawl) -> Iterator[tuple[Visit, bool]]:
@@ -159,8 +155,8 @@ def unvisited(db: Connection, crawl: Crawl) -> Iterator[tuple[Visit, bool]]:
 def reasons(db: Connection) -> list[tuple[Outcome, str, int, str]]:
     """Count this run's URLs by outcome and reason, the commonest first, with an example of each."""
     return db.execute(
-        "SELECT iif(barred != '', 'skipped', outcome) AS what,"
-        " iif(barred != '', barred, reason) AS why, count(*) AS number, min(frontier.address)"
+        "SELECT CASE barred WHEN '' THEN outcome ELSE 'skipped' END AS what,"
+        f" {_WHY} AS why, count(*) AS number, min(frontier.address)"
         " FROM visits JOIN urls USING (url) JOIN frontier USING (id)"
         " WHERE state = 'done' AND why != '' AND NOT guessed"
         " GROUP BY what, why ORDER BY number DESC, why"
@@ -170,7 +166,7 @@ def reasons(db: Connection) -> list[tuple[Outcome, str, int, str]]:
 def seed_trouble(db: Connection) -> tuple[str, str] | None:
     """Return the address of a seed that gave no page, and the reason."""
     row: tuple[str, str] | None = db.execute(
-        "SELECT frontier.address, iif(barred != '', barred, reason) AS why"
+        f"SELECT frontier.address, {_WHY} AS why"
         " FROM visits JOIN urls USING (url) JOIN frontier USING (id)"
         " WHERE visits.seed AND why != '' AND (barred != '' OR outcome NOT IN ('page', 'alias'))"
         " ORDER BY url"

@@ -116,6 +116,14 @@ CREATE TABLE outlines (
     noindex INTEGER NOT NULL,
     sections TEXT NOT NULL       -- a JSON list of [offset in the text, heading, fragment]
 );
+
+-- A digest of the URL's path and the page's words in any order, to find a listing sorted otherwise.
+ALTER TABLE frontier ADD COLUMN listing TEXT;
+CREATE INDEX frontier_by_listing ON frontier (listing) WHERE listing IS NOT NULL;
+-- The page is marked noindex, whether or not the crawl was told to ignore that.
+ALTER TABLE frontier ADD COLUMN noindex INTEGER NOT NULL DEFAULT 0;
+UPDATE frontier SET noindex = 1 WHERE reason = 'marked noindex';
+DROP INDEX frontier_by_canonical;
 """
 
 #: For people who open the file in Datasette or the sqlite-utils command.

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 
+from hitsearch import urls
 from hitsearch.store.database import Connection
 
 _PRAGMAS = {
@@ -19,13 +20,15 @@ _PRAGMAS = {
 _TABLES = (
     "DROP TABLE IF EXISTS temp.visits",
     "DROP TABLE IF EXISTS temp.changes",
+    "DROP TABLE IF EXISTS temp.held",
     """CREATE TEMP TABLE visits (
         url TEXT PRIMARY KEY, address, depth, hops, detours, seed, sitemap, guessed, spare, barred,
-        host, state  -- waiting, claimed or done
+        nofollow, host, state  -- waiting, claimed or done
     ) WITHOUT ROWID""",
     "CREATE INDEX temp.visits_in_order ON visits (hops, depth, detours, sitemap, url, host)"
     " WHERE state = 'waiting'",
     "CREATE TEMP TABLE changes (url TEXT PRIMARY KEY, change) WITHOUT ROWID",
+    "CREATE TEMP TABLE held (url TEXT PRIMARY KEY, reading BLOB)",
 )
 
 
@@ -49,10 +52,12 @@ class Visit:
     spare: str | None = None
     #: Why it may not be fetched, if it may not.
     barred: str = ""
+    #: Only links that are not to be followed lead to it.
+    nofollow: bool = False
 
     @property
     def host(self) -> str:
-        return self.address.split("/", 3)[2]
+        return urls.authority(self.address)
 
 
 _COLUMNS = ", ".join(field.name for field in fields(Visit))
@@ -89,7 +94,7 @@ def put(db: Connection, visit: Visit) -> None:
     db.execute(
         f"REPLACE INTO visits VALUES ({_VALUES}, :host, coalesce("
         "(SELECT state FROM visits WHERE url = :url AND state = 'claimed'),"
-        " iif(:barred != '', 'done', 'waiting')))",
+        " CASE :barred WHEN '' THEN 'waiting' ELSE 'done' END))",
         {**vars(visit), "host": visit.host},
     )
 
@@ -100,6 +105,11 @@ def finish(db: Connection, url: str) -> None:
 
 def is_finished(db: Connection, url: str) -> bool:
     query = "SELECT 1 FROM visits WHERE url = ? AND state = 'done' AND barred = ''"
+    return db.execute(query, (url,)).fetchone() is not None
+
+
+def is_waiting(db: Connection, url: str) -> bool:
+    query = "SELECT 1 FROM visits WHERE url = ? AND state = 'waiting'"
     return db.execute(query, (url,)).fetchone() is not None
 
 
@@ -141,3 +151,17 @@ def read_change(db: Connection, url: str) -> str | None:
 
 def write_change(db: Connection, url: str, change: str | None) -> None:
     db.execute("REPLACE INTO changes VALUES (?, ?)", (url, change))
+
+
+def count_known(db: Connection, prefix: str) -> int:
+    """Count the pages under a prefix that were stored before this run, and that it has reached."""
+    query = "SELECT count(*) FROM changes WHERE change != 'added' AND substr(url, 1, ?) = ?"
+    return int(db.execute(query, (len(prefix), prefix)).fetchone()[0])
+
+
+def hold(db: Connection, url: str, reading: bytes) -> None:
+    db.execute("REPLACE INTO held VALUES (?, ?)", (url, reading))
+
+
+def read_held(db: Connection, url: str) -> bytes:
+    return bytes(db.execute("SELECT reading FROM held WHERE url = ?", (url,)).fetchone()[0])

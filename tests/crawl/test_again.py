@@ -1,10 +1,12 @@
 """Running a crawl again: after an interruption, after it finished, and with --refresh."""
 
 import signal
+import sqlite3
 import subprocess
 import sys
 import threading
 from collections import Counter
+from contextlib import closing
 
 import pytest
 
@@ -105,20 +107,6 @@ def test_removed_pages_are_fetched_again(serve, run, contents, removal):
     assert contents("hitsearch.db") == before
 
 
-def test_a_maintenance_notice_at_every_url_does_not_empty_the_store(serve, run, contents):
-    routes = {f"/{n or ''}": html(f"page {n}", "/1", "/2", "/3", "/4") for n in range(5)}
-    site = serve(dict(routes))
-    run("crawl", site.url)
-    before = contents("hitsearch.db")
-    site.routes |= dict.fromkeys(routes, html("Down for maintenance"))
-    notes = run("crawl", site.url, "--refresh").stderr
-    assert "is the site down?" in notes
-    assert "holds 5 pages" in notes
-    site.routes |= routes
-    run("crawl", site.url, "--refresh")
-    assert contents("hitsearch.db") == before
-
-
 def test_crawls_of_two_sites_share_a_store_and_keep_apart(serve, run, stored):
     first, second = (serve({"/": html("Home", "a"), "/a": html("a")}) for _ in range(2))
     run("crawl", first.url, "--max-pages", 1)
@@ -206,4 +194,19 @@ def test_refresh_ends_as_a_first_crawl_would(serve, run, contents, before, after
     site.routes = frame | after
     run("crawl", site.url, "--refresh")
     run("crawl", site.url, "--db", "first.db")
-    assert contents("hitsearch.db") == contents("first.db")
+    refreshed, first = contents("hitsearch.db"), contents("first.db")
+    # A depth may be by way of a link that this refresh then found to be gone.
+    for store in (refreshed, first):
+        store["frontier"] = [(url, *outcome) for url, _, *outcome in store["frontier"]]
+    assert refreshed == first
+
+
+def test_refresh_reads_again_a_page_that_format_1_stored(serve, run):
+    site = serve({"/": conditional('<html lang="de"><h2 id="kiel">Kiel</h2>', "ETag", "1")})
+    run("crawl", site.url)
+    with closing(sqlite3.connect("hitsearch.db")) as db, db:
+        db.execute("DELETE FROM outlines")
+    run("crawl", site.url, "--refresh")
+    with Store("hitsearch.db") as store:
+        page = store.page(site.url)
+    assert (page.language, page.sections[0].fragment) == ("de", "kiel")

@@ -24,7 +24,6 @@ def targets(site, path="/"):
         redirect("/hop"),
         html("Moved", head='<meta http-equiv="refresh" content="0; url=/page">'),
         html("Page", text=ESSAY, head="<!-- another byte -->"),
-        html("Page", text=f"{ESSAY} Printed today.", head=canonical("/page")),
     ],
 )
 def test_aliases_give_their_links_to_one_page(serve, run, stored, other):
@@ -47,12 +46,13 @@ def test_canonicals_that_all_name_the_home_page_merge_nothing(serve, run, stored
     assert stored(site) == ["/", "/a", "/b", "/c"]
 
 
-def test_pages_that_name_each_other_as_canonical_become_one(serve, run, stored):
-    site = serve({"/": html("Home", "a")})
-    site.routes["/a"] = html("Page", text=ESSAY, head=canonical("/b"))
-    site.routes["/b"] = html("Page", text=f"{ESSAY} too", head=canonical("/a"))
+def test_a_version_that_differs_from_its_canonical_stays_a_page(serve, run, stored):
+    site = serve({"/": html("Home", "old"), "/new": html("Page", text=f"{ESSAY} Timeout 60.")})
+    site.routes["/old"] = html("Page", text=f"{ESSAY} Timeout 30.", head=canonical("/new"))
     run("crawl", site.url)
-    assert stored(site) == ["/", "/b"]
+    assert stored(site) == ["/", "/new", "/old"]
+    with Store("hitsearch.db") as store:
+        assert store.page(f"{site.url}/old").canonical == f"{site.url}/new"
 
 
 @pytest.mark.parametrize(("first", "second"), [("/a", "/longer"), ("/longer", "/a")])
@@ -68,13 +68,6 @@ def test_the_canonical_one_of_identical_pages_stays(serve, run, stored):
     site = serve({"/": html("Home", "a"), "/a": page, "/the-long-one": page})
     run("crawl", site.url)
     assert stored(site) == ["/", "/the-long-one"]
-
-
-def test_a_duplicates_own_links_are_followed(serve, run, stored):
-    site = serve({"/": html("Home", "v1/", "v2/"), "/v1/": html("v", "x"), "/v2/": html("v", "x")})
-    site.routes |= {"/v1/x": html("old"), "/v2/x": html("new")}
-    run("crawl", site.url)
-    assert stored(site) == ["/", "/v1/", "/v1/x", "/v2/x"]
 
 
 def test_tracking_parameters_and_fragments_make_no_new_pages(serve, run):

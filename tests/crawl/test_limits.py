@@ -40,7 +40,7 @@ FAULTS = {
         "not HTML",
     ),
     "untyped binary": (reply(b"\x89PNG" * 999, Content_Type=None), "not HTML"),
-    "binary as HTML": (reply(b"\x89PNG\0\0\0\r" * 9), "empty, or binary data"),
+    "binary as HTML": (reply(b"\x89PNG\0\0\0\r" * 9), "binary data, not HTML"),
     "bad gzip": (reply("plain", Content_Encoding="gzip"), "damaged compressed body"),
     "not HTTP": (raw(b"\x1b[31mSSH-2.0\r\n"), "the answer was cut short or is not HTTP"),
     "bad chunk": (raw(HTML_HEAD + b"Transfer-Encoding: chunked\r\n\r\nzz\r\n"), "the answer was"),
@@ -88,6 +88,18 @@ def test_compression_bombs_cost_little(serve, run):
     assert peak < 200 << 20  # The page alone is 4 GB.
 
 
+def test_a_page_that_breaks_the_reader_loses_only_itself(serve, run, stored, monkeypatch):
+    read = reading.responses.read
+
+    def fragile(body, *args, **options):
+        return 1 / 0 if b"bad" in body[:30] else read(body, *args, **options)
+
+    monkeypatch.setattr(reading.responses, "read", fragile)
+    site = serve({"/": html("Home", "a", "b"), "/a": html("bad"), "/b": html("good")})
+    assert f"could not be read (ZeroDivisionError) ({site.url}/a)" in run("crawl", site.url).stderr
+    assert stored(site) == ["/", "/b"]
+
+
 def test_html_without_a_type_or_in_a_legacy_encoding(serve):
     site = serve({"/": reply(html("Home", "ru"), Content_Type=None)})
     site.routes["/ru"] = reply(
@@ -112,7 +124,8 @@ def month(path):
     ("start", "trap", "reason"),
     [
         ("/r?n=1", lambda path: redirect(f"/r?n={next_number(path)}"), "more than 10 redirects"),
-        ("/a/", lambda path: html(path, "b/a/"), "repeating path segments"),
+        ("/a/", lambda path: html(len(path), "b/a/"), "repeating path segments"),
+        ("/a/", lambda path: html(f"Index of {path}", "a/", "b/", "c/"), "a path that loops"),
         ("/events/2024/05", month, "seems to be an endless calendar"),
         ("/c?month=1", lambda path: html(path, f"?month={next_number(path)}"), "endless calendar"),
     ],

@@ -1,15 +1,18 @@
 """robots.txt, robots directives, sitemaps, delays and retries."""
 
 import gzip
+import math
 import threading
 import time
 from email.utils import formatdate
 from itertools import pairwise
+from types import SimpleNamespace
 
 import pytest
 
-from hitsearch import __version__
+from hitsearch import Store, __version__
 from hitsearch.crawl import politeness
+from hitsearch.crawl.fetcher import Reply
 from tests.crawl.server import hang_up, html, in_turn, redirect, reply, sitemap
 
 
@@ -38,6 +41,17 @@ def test_robots_longest_match_wildcards_and_own_group(serve, run):
     assert "Skipped 3: disallowed by robots.txt" in run("crawl", site.url).stderr
     assert site.fetched() == ["/", "/a/open", "/tie", "/x.php5"]
     assert len(site.requests_for("/robots.txt")) == 1
+
+
+def test_rules_for_robots_with_similar_names_do_not_apply(serve, run, stored):
+    rules = [f"User-agent: {name}\nDisallow: /\n" for name in ("search", "hit", "hitsearchbot")]
+    rules.append("user-agent : hitsearch/1.0 # us\rDisallow: /a")
+    site = serve(star("/a", "/b") | {"/robots.txt": "\n".join(rules)})
+    run("crawl", site.url)
+    assert stored(site) == ["/", "/b"]
+    site.routes["/robots.txt"] = "\n".join(rules[:-1])
+    run("crawl", site.url, "--refresh")
+    assert stored(site) == ["/", "/a", "/b"]
 
 
 @pytest.mark.parametrize("status", [401, 403, 404, 410])
@@ -88,10 +102,40 @@ def test_noindex_and_nofollow(serve, run, stored, meta, header, expected):
     assert stored(site) == expected
 
 
+def test_an_owner_may_ignore_noindex_and_nofollow_but_not_robots(serve, run, stored):
+    head = '<meta name="robots" content="noindex,nofollow">'
+    site = serve({"/": reply(html("Home", "a", "b", "c", head=head), ETag="1"), "/a": html("a")})
+    site.routes["/b"] = html("b", head='<meta name="hitsearch" content="noindex">')
+    site.routes["/robots.txt"] = "User-agent: *\nDisallow: /c"
+    assert "--ignore-noindex and --ignore-nofollow" in run("crawl", site.url, status=1).stderr
+    assert "see --ignore-nofollow" in run("crawl", site.url, "--ignore-noindex").stderr
+    run("crawl", site.url, "--ignore-noindex", "--ignore-nofollow")
+    assert (stored(site), site.requests_for("/c")) == (["/", "/a"], [])
+    with Store("hitsearch.db") as store:
+        page = store.page(site.url)
+    assert (page.noindex, page.links[0].nofollow) == (False, False)
+
+
+def test_ignore_noindex_takes_effect_on_a_site_crawled_before(serve, run, stored):
+    def hidden(handler):
+        page = reply(html("a", head='<meta name="robots" content="noindex">'), ETag="1")
+        (reply("", 304) if handler.headers["If-None-Match"] else page)(handler)
+
+    site = serve(star("/a") | {"/a": hidden})
+    run("crawl", site.url)
+    run("crawl", site.url, "--ignore-noindex")
+    assert stored(site) == ["/", "/a"]
+    run("crawl", site.url, "--refresh")
+    assert stored(site) == ["/"]
+
+
 def test_a_nofollow_link_is_not_followed_unless_another_link_is(serve, run):
     home = '<a rel="nofollow" href="x">x</a> <a rel="nofollow" href="y">y</a> <a href="a">a</a>'
     site = serve({"/": home, "/a": html("a", "y"), "/y": html("y")})
-    assert f"linked only with nofollow ({site.url}/x)" in run("crawl", site.url).stderr
+    assert (
+        f"linked only with nofollow; see --ignore-nofollow ({site.url}/x)"
+        in run("crawl", site.url).stderr
+    )
     assert site.fetched() == ["/", "/a", "/y"]
 
 
@@ -185,7 +229,7 @@ def test_retry_after_pauses_the_whole_host(serve, run, stored, status):
 
     site = serve(star("/a", "/b") | {"/a": in_turn(busy, html("a"))})
     run("crawl", site.url, "--delay", 0.001)
-    assert [request.path for request in site.log[-3:]] == ["/a", "/b", "/a"]
+    assert [request.path for request in site.log[-3:]] == ["/a", "/a", "/b"]
     assert gaps(site.log[-3:])[0] >= 1
     assert stored(site) == ["/", "/a", "/b"]
 
@@ -196,6 +240,46 @@ def test_retry_after_is_capped_and_may_be_nonsense(serve, run, stored, monkeypat
     site = serve({"/": in_turn(reply("", 429, Retry_After=after), html("Home"))})
     run("crawl", site.url)
     assert stored(site) == ["/"]
+
+
+@pytest.mark.parametrize("status", [429, 503])
+def test_a_rate_limit_costs_no_page(serve, run, stored, status):
+    paths, lock, served = [f"/{n}" for n in range(30)], threading.Lock(), [0.0]
+    site = serve()
+    pages = star(*paths) | {"/sitemap.xml": sitemap(f"{site.url}/unlinked"), "/unlinked": "<p>u"}
+
+    def limited(path):
+        with lock:
+            if time.monotonic() - served[-1] < 0.015:
+                return reply("", status)
+            served.append(time.monotonic())
+        return pages.get(path)
+
+    site.otherwise = limited
+    run("crawl", site.url)
+    assert len(stored(site)) == 32
+
+
+def test_a_busy_host_gets_one_connection_and_a_delay_and_then_recovers(monkeypatch):
+    clock = SimpleNamespace(now=0.0)
+    monkeypatch.setattr(politeness, "time", SimpleNamespace(monotonic=lambda: clock.now, time=int))
+    monkeypatch.setattr(politeness, "BACKOFF_SECONDS", 1.0)
+    pace = politeness.Pace("http://localhost/", None)
+
+    def after(status):
+        """Return the wait that follows an answer, and how many requests may then run at once."""
+        pace.in_flight = 1
+        pace.answered(Reply(status), attempt=1)
+        wait, clock.now = pace.ready_at() - clock.now, pace.ready_at()
+        while pace.ready_at() < math.inf:
+            pace.in_flight += 1
+        return wait, pace.in_flight
+
+    assert after(200) == (0, politeness.CONNECTIONS)
+    assert after(429) == (1, 1)
+    waits, connections = zip(*(after(200) for _ in range(200)), strict=True)
+    assert 0.25 > waits[0] > waits[10] > 0.1
+    assert (connections[50], connections[-1], waits[-1]) == (1, politeness.CONNECTIONS, 0)
 
 
 def test_passing_faults_are_retried_with_back_off(serve, run, stored):

@@ -163,8 +163,11 @@ def test_a_bare_name_tries_https_and_then_http(serve, run, network, stored):
         ({}, "HTTP 404 Not Found"),
         ({"/": reply("who?", 401)}, "HTTP 401 Unauthorized; see --header"),
         ({"/robots.txt": "User-agent: *\nDisallow: /"}, "disallowed by robots.txt"),
-        ({"/": html("x", head='<meta name="robots" content="noindex">')}, "marked noindex"),
-        ({"/": reply("{}", Content_Type="application/json")}, "not HTML"),
+        (
+            {"/": html("x", head='<meta name="robots" content="noindex">')},
+            "marked noindex; see --ignore-noindex",
+        ),
+        ({"/": reply("{}", Content_Type="application/json")}, "not HTML or PDF"),
         ({"/": redirect("/")}, "redirect loop"),
     ],
 )
@@ -182,13 +185,14 @@ def test_a_page_that_needs_javascript_is_pointed_out(serve, run):
 
 
 def test_the_frontier_records_each_outcome(serve, run, sql):
-    links = ("gone", "broken", "moved", "a.pdf")
+    links = ("gone", "broken", "moved", "a.png")
     site = serve({"/": html("Home", *links), "/broken": reply("", 500), "/moved": redirect("/")})
+    site.routes["/a.png"] = reply("", Content_Type="image/png")
     run("crawl", site.url)
     rows = sql("SELECT address, seed, outcome, status FROM frontier ORDER BY address")
     assert [(address.removeprefix(site.url), *rest) for address, *rest in rows] == [
         ("/", 1, "page", 200),
-        ("/a.pdf", 0, "skipped", None),
+        ("/a.png", 0, "skipped", 200),
         ("/broken", 0, "failed", 500),
         ("/gone", 0, "gone", 404),
         ("/moved", 0, "alias", 301),
