@@ -157,15 +157,18 @@ def _source(db: Path | None) -> Iterator[Source]:
 
 @contextmanager
 def _repeated_notes_hidden() -> Iterator[None]:
-    """During a crawl, every search has the same thing to say."""
-    last_note, last_time = "", 0.0
+    """During a crawl or a fault, every request has the same few things to say."""
+    said: set[str] = set()
+    since = time.monotonic()
 
     def is_news(record: logging.LogRecord) -> bool:
-        nonlocal last_note, last_time
-        if record.getMessage() == last_note and time.monotonic() - last_time < _QUIET_SECONDS:
-            return False
-        last_note, last_time = record.getMessage(), time.monotonic()
-        return True
+        nonlocal since
+        if time.monotonic() - since > _QUIET_SECONDS:
+            said.clear()
+            since = time.monotonic()
+        is_new = record.getMessage() not in said
+        said.add(record.getMessage())
+        return is_new
 
     with ExitStack() as filters:
         for handler in logging.getLogger("hitsearch").handlers:

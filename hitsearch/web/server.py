@@ -72,7 +72,6 @@ def _work_for_parent(open_app: OpenApp, listener: socket.socket, parent: Connect
         wait([parent])
         stop.set()
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
     with suppress(ConnectionError):
         try:
@@ -94,9 +93,12 @@ def _supervise(
 
     def start() -> None:
         ours, theirs = context.Pipe()
+        worker = context.Process(target=_work_for_parent, args=(open_app, listener, theirs))
+        # A worker inherits this, so Ctrl-C prints no traceback from one that is still starting.
+        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
         with theirs:
-            worker = context.Process(target=_work_for_parent, args=(open_app, listener, theirs))
             worker.start()
+        signal.signal(signal.SIGINT, handler)
         workers[ours] = worker
 
     with _stopped_by_signals(stop):
