@@ -32,6 +32,7 @@ class Opened:
         self._index = self._guarded(lambda: Index(self._build, stamp.engine))
         # This keeps the store's file readable after another has been renamed over it.
         self._file, self._file_state = File(db.path, immutable=True), db.state.file
+        db.confirm()
         self._file_turn = threading.Lock()
         self._noted = ""
 

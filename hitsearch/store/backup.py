@@ -53,11 +53,7 @@ def _holds_a_store(path: Path) -> bool:
         with closing(File(path, immutable=True)) as db:
             return database.is_store(db)
     except Failure as error:
-        return _is_damage(error)
-
-
-def _is_damage(error: Failure) -> bool:
-    return error.sqlite_errorname.startswith("SQLITE_CORRUPT")
+        return database.is_damage(error)
 
 
 def _copy(db: Reader, draft: Path) -> bool:
@@ -68,7 +64,7 @@ def _copy(db: Reader, draft: Path) -> bool:
             if copy.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
                 return False
         except Failure as error:
-            if _is_damage(error):
+            if database.is_damage(error):
                 return False
             raise
         # The log of a write that is running now must never be taken for the copy's.

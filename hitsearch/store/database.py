@@ -148,6 +148,10 @@ def is_full(folder: Path) -> bool:
     return folder.is_dir() and shutil.disk_usage(folder).free < _FULL_BELOW_BYTES
 
 
+def is_damage(error: Failure) -> bool:
+    return getattr(error, "sqlite_errorname", "").startswith("SQLITE_CORRUPT")
+
+
 def damaged(path: Path) -> StoreError:
     return StoreError(
         f"{path} is damaged, or only partly copied; put a whole copy in its place, "
@@ -177,7 +181,7 @@ def translated_errors(path: Path) -> Iterator[None]:
             raise StoreError(_busy(path)) from error
         if code == "SQLITE_NOTADB":
             raise StoreError(_foreign(path)) from error
-        if code.startswith("SQLITE_CORRUPT"):
+        if is_damage(error):
             raise damaged(path) from error
         if code == "SQLITE_FULL" or (code.startswith("SQLITE_IOERR") and is_full(path.parent)):
             cause = DISK_FULL

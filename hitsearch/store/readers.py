@@ -61,7 +61,11 @@ class State:
 
     @classmethod
     def of(cls, link: Path) -> "State":
-        path = os.path.realpath(link)
+        try:
+            path = os.path.realpath(link)
+        except OSError:
+            # A link was replaced between being seen and being read.
+            path = os.path.realpath(link)
         sides = (signature(path + suffix) for suffix in (WAL, WAL_OWNER, "-journal"))
         return cls(path, signature(path), tuple(side and side[:3] for side in sides))
 
@@ -84,8 +88,12 @@ class Reader(File):
     def confirm(self) -> None:
         """Raise `Changed` unless all that was read so far came from one state of the store."""
         before, now = self.state.file, signature(self.state.path)
-        # With a log, SQLite itself keeps checkpoints from disturbing a reader.
-        if now != before and not (self._has_log and now and before and now.inode == before.inode):
+        if now == before:
+            return
+        # A writer's checkpoint does not disturb those who read through its log.
+        is_same_file = now and before and now.inode == before.inode
+        is_logged = self._has_log and signature(self.state.path + WAL)
+        if not (is_same_file and is_logged and database.is_being_written(self.path)):
             raise Changed
 
 

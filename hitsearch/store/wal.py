@@ -14,7 +14,7 @@ from pathlib import Path
 from hitsearch.errors import StoreError
 from hitsearch.store import database
 from hitsearch.store.database import SHM, WAL, WAL_OWNER, Connection, Failure, File
-from hitsearch.store.pages import setting
+from hitsearch.store.pages import latest_revision, setting
 
 log = logging.getLogger(__name__)
 
@@ -35,8 +35,7 @@ def writing(path: Path) -> Iterator[Connection]:
     inode = path.stat().st_ino
     db = database.connect(path)
     try:
-        _claim_log(db, path)
-        database.upgrade(db)
+        _begin(db, path)
         yield db
         if not _checkpoint(db, database.WRITER_WAIT_SECONDS):
             log.warning(
@@ -72,12 +71,36 @@ def recover(path: Path) -> None:
 def has_foreign_log(path: Path) -> bool:
     """Tell whether the log beside a store was made for a file that has since been replaced."""
     try:
-        token = Path(f"{path}{WAL_OWNER}").read_text("ascii", "replace")
-        with closing(File(path, immutable=True)) as db:
-            return bool(token) and setting(db, LAST_WRITE) != token
-    except (OSError, Failure):
-        # A file that was left halfway through a checkpoint is unreadable, and needs its log.
+        owners = Path(f"{path}{WAL_OWNER}").read_text("ascii", "replace").split()
+    except FileNotFoundError:
         return False
+    if not owners:
+        return False
+    with closing(File(path, immutable=True)) as db:
+        # This lets SQLite read a file whose end is missing, as in a copy or a checkpoint.
+        db.execute("PRAGMA writable_schema = ON")
+        if not _has_schema(db):
+            # No checkpoint touches the schema while there is a note, so this is a partial copy.
+            return True
+        try:
+            return _token(db) not in owners
+        except Failure as error:
+            if database.is_damage(error):
+                return False
+            raise
+
+
+def _has_schema(db: Connection) -> bool:
+    try:
+        return ("settings",) in db.execute("SELECT name FROM sqlite_master").fetchall()
+    except Failure as error:
+        if database.is_damage(error):
+            return False
+        raise
+
+
+def _token(db: Connection) -> str:
+    return setting(db, LAST_WRITE) or latest_revision(db).token
 
 
 def _drop_foreign_log(path: Path) -> None:
@@ -85,15 +108,28 @@ def _drop_foreign_log(path: Path) -> None:
         database.remove_beside(path, WAL, SHM, WAL_OWNER)
 
 
-def _claim_log(db: Connection, path: Path) -> None:
-    token = os.urandom(8).hex()
+def _begin(db: Connection, path: Path) -> None:
+    # A log without a note is always trusted, as one that changes the schema must be.
     database.remove_beside(path, WAL_OWNER)
+    database.upgrade(db)
+    if not _checkpoint(db, 1):
+        return
+    token = os.urandom(8).hex()
+    _note_owners(path, _token(db), token)
     db.execute("REPLACE INTO settings VALUES (?, ?)", (LAST_WRITE, token))
     if _checkpoint(db, 1):
-        try:
-            Path(f"{path}{WAL_OWNER}").write_text(token, "ascii")
-        except OSError as error:
-            raise StoreError(f"cannot write to {path}: {error.strerror}") from error
+        _note_owners(path, token)
+
+
+def _note_owners(path: Path, *tokens: str) -> None:
+    try:
+        with Path(f"{path}{WAL_OWNER}").open("w", encoding="ascii") as note:
+            note.write(" ".join(tokens))
+            note.flush()
+            # After a power cut, an older note would have a needed log dropped.
+            os.fsync(note.fileno())
+    except OSError as error:
+        raise StoreError(f"cannot write to {path}: {error.strerror}") from error
 
 
 def _release_log(path: Path) -> None:

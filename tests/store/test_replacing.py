@@ -132,6 +132,19 @@ def test_a_killed_writes_log_is_not_replayed_on_another_file(live, replace):
         assert db.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
 
 
+@pytest.mark.parametrize("share", [0.1, 0.9])
+def test_a_killed_writes_log_is_not_replayed_on_a_copy_under_way(live, share):
+    kill_after_a_commit("live.db")
+    content = Path("new.db").read_bytes()
+    cut = int(len(content) * share)
+    with Path("live.db").open("wb", buffering=0) as file:
+        file.write(content[:cut])
+        with pytest.raises(HitsearchError, match="partly copied"):
+            live.stats()
+        file.write(content[cut:])
+    assert (found(live, "common"), Path("live.db").read_bytes()) == (["new"], content)
+
+
 def test_a_killed_writes_log_is_kept_when_its_folder_is_copied():
     Path("here").mkdir()
     make("here/x.db", "old")
