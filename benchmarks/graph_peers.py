@@ -1,4 +1,4 @@
-"""One peer's whole job, from an `N M` file to scores saved with NumPy.
+"""One peer's whole job, from a file to scores saved with NumPy.
 
     graph_peers.py PEER hits|pagerank FILE OUT TERMS
 
@@ -15,13 +15,23 @@ def header(path):
         return [int(word) for word in file.readline().split()]
 
 
+def read_edges(path):
+    """Read an `N M` file, or a CSV whose names are numbered column by column."""
+    if not path.endswith(".csv"):
+        return header(path)[0], *np.loadtxt(path, dtype=np.int32, skiprows=1, unpack=True)
+    import pandas as pd
+
+    table = pd.read_csv(path)
+    codes, names = pd.factorize(pd.concat([table.source, table.target]))
+    return len(names), *np.split(codes, 2)
+
+
 def scikit_network(algorithm, path, terms):
     from scipy import sparse
     from sknetwork.ranking import HITS, PageRank
 
-    size, count = header(path)
-    sources, targets = np.loadtxt(path, dtype=np.int32, skiprows=1, unpack=True)
-    matrix = sparse.csr_matrix((np.ones(count), (sources, targets)), shape=(size, size))
+    size, sources, targets = read_edges(path)
+    matrix = sparse.csr_matrix((np.ones(len(sources)), (sources, targets)), shape=(size, size))
     if algorithm == "hits":
         from sknetwork.linalg import LanczosSVD
 
@@ -64,7 +74,9 @@ def igraph(algorithm, path, terms):
     import igraph
 
     size, _ = header(path)
-    graph = igraph.Graph(size, np.loadtxt(path, dtype=np.int64, skiprows=1), directed=True)
+    # This reader cannot skip the `N M` line, so it gets a copy without one.
+    graph = igraph.Graph.Read_Edgelist(f"{path}.edges", directed=True)
+    graph.add_vertices(size - graph.vcount())
     return (
         [graph.authority_score(), graph.hub_score()] if algorithm == "hits" else [graph.pagerank()]
     )

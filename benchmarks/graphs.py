@@ -5,6 +5,7 @@ Exits with 1 if any answer is wrong. A missed speed target is printed, and is no
 
 import argparse
 import re
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -16,12 +17,13 @@ from graph_workload import csv_scores, edge_lines, skewed_edges
 from processes import HITSEARCH, Run, measure
 from scipy import sparse
 
-NODES, EDGES = 999_999, 10_000_000
+EDGES, ROWS = 10_000_000, [1_000_000, 10_000_000]
 ACCURACY = 1e-8
 TARGETS = {"hits": 2.5, "pagerank": 2.0}
 PAGERANK_ONLY = ("networkit", "scikit-network default")
 # Timed, so that the ratio is not flattered, though it answers a slightly different question.
 UNCHECKED = "scikit-network default"
+PEER_SCRIPT = Path(__file__).with_name("graph_peers.py")
 OURS = ("rank", "rank, all scores as CSV", "raw mode")
 
 
@@ -45,6 +47,11 @@ def pagerank_steps(matrix):
 
 def error(found, expected):
     return np.abs(found - expected).sum(axis=1).max()
+
+
+def peer_scores(path: Path, algorithm: str):
+    found = np.abs(np.load(path))
+    return found / np.linalg.norm(found, 2 if algorithm == "hits" else 1, axis=1, keepdims=True)
 
 
 def reference(algorithm, matrix):
@@ -79,10 +86,9 @@ def compare(algorithm: str, matrix, path: Path, repeats: int) -> bool:
     raw = [*HITSEARCH, algorithm, 0, -1, path]
     commands = dict(zip(OURS, [rank, [*rank, "--format", "csv"], raw], strict=True))
     peers = [peer for peer in PEERS if algorithm == "pagerank" or peer not in PAGERANK_ONLY]
-    script = Path(__file__).with_name("graph_peers.py")
     for peer in peers:
         saved = path.with_name(f"{peer}.npy")
-        commands[peer] = [sys.executable, script, peer, algorithm, path, saved, steps]
+        commands[peer] = [sys.executable, PEER_SCRIPT, peer, algorithm, path, saved, steps]
 
     runs: dict[str, list[Run]] = {name: [] for name in commands}
 
@@ -102,9 +108,7 @@ def compare(algorithm: str, matrix, path: Path, repeats: int) -> bool:
     errors = dict.fromkeys(OURS[:2], error(ours, limit))
     errors[OURS[2]] = raw_error(algorithm, matrix, outputs[2])
     for peer in peers:
-        found = np.abs(np.load(path.with_name(f"{peer}.npy")))
-        scale = np.linalg.norm(found, 2 if algorithm == "hits" else 1, axis=1, keepdims=True)
-        errors[peer] = error(found / scale, limit)
+        errors[peer] = error(peer_scores(path.with_name(f"{peer}.npy"), algorithm), limit)
     # Raw mode prints 7 decimals, and the table only the best nodes.
     right = {name: errors[name] < (1e-7 if name == OURS[2] else ACCURACY) for name in commands}
     right.pop(UNCHECKED, None)
@@ -134,7 +138,51 @@ def write_counted(path: Path, size: int, sources, targets):
     with path.open("w") as file:
         file.write(f"{size} {len(sources)}\n")
         file.writelines(edge_lines(sources, targets))
+    with path.open("rb") as counted, Path(f"{path}.edges").open("wb") as bare:
+        counted.readline()
+        shutil.copyfileobj(counted, bare)
     return sparse.csr_array((np.ones(len(sources)), (sources, targets)), shape=(size, size))
+
+
+def compare_named(rows: int, algorithms: list[str], folder: Path, repeats: int) -> bool:
+    """Time a CSV of URLs beside pandas and scikit-network, and return whether both were right."""
+    ends = np.concatenate(skewed_edges(rows // 10, rows))
+    ids, firsts, ends = np.unique(ends, return_index=True, return_inverse=True)
+    urls = np.array(
+        [f"https://www.example.org/section-{i % 97}/article-{i}.html" for i in range(len(ids))],
+        object,
+    )
+    path, saved, output = folder / "links.csv", folder / "peer.npy", folder / "rank.out"
+    with path.open("w") as file:
+        file.write("source,target\n")
+        file.writelines(map("{},{}\n".format, urls[ends[:rows]], urls[ends[rows:]]))
+    matrix = sparse.csr_array((np.ones(rows), (ends[:rows], ends[rows:])), (len(ids), len(ids)))
+    print(f"\n== {rows:,} rows of URLs, {len(ids):,} nodes, {path.stat().st_size / 1e6:,.0f} MB")
+    print(f"{'':36}{'seconds':>9}{'MB':>7}{'error':>9}{'speed':>8}")
+    right = True
+    for algorithm in algorithms:
+        limit, steps = reference(algorithm, matrix)
+        rank = [*HITSEARCH, "rank", path, "--algorithm", algorithm]
+        peer = [sys.executable, PEER_SCRIPT, "scikit-network", algorithm, path, saved, steps]
+        ours, theirs = zip(
+            *([measure(c, output) for c in (rank, peer)] for _ in range(repeats)), strict=True
+        )
+        measure([*rank, "--format", "csv"], output)
+        output.write_text(re.sub(r"https:[^,]*-(\d+)\.html", r"\1", output.read_text()))
+        slowest = median(run.seconds for run in theirs)
+        for name, runs, wrong in (
+            ("rank", ours, error(csv_scores(output), limit)),
+            (
+                "pandas + scikit-network",
+                theirs,
+                error(peer_scores(saved, algorithm), limit[:, firsts.argsort()]),
+            ),
+        ):
+            seconds, megabytes = median(r.seconds for r in runs), max(r.megabytes for r in runs)
+            figures = f"{seconds:9.2f}{megabytes:7.0f}{wrong:9.0e}{slowest / seconds:7.2f}x"
+            print(f"{algorithm:10}{name:26}{figures}{'  WRONG' * (not wrong < ACCURACY)}")
+            right &= wrong < ACCURACY
+    return right
 
 
 def real_edges(path: Path):
@@ -149,8 +197,16 @@ def main() -> None:
     parser.add_argument("real", nargs="*", type=Path, help="graph files to time as well")
     parser.add_argument("--algorithm", choices=TARGETS, help="time only this one")
     parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument(
+        "--edges", type=int, default=EDGES, help="the seeded graph's size, or 0 for none"
+    )
+    parser.add_argument(
+        "--rows", type=int, nargs="*", default=ROWS, help="sizes of the CSV of URLs"
+    )
     options = parser.parse_args()
-    graphs = {"seeded graph": (NODES, *skewed_edges(NODES, EDGES))}
+    algorithms = [options.algorithm] if options.algorithm else list(TARGETS)
+    nodes = options.edges // 10 - 1
+    graphs = {"seeded graph": (nodes, *skewed_edges(nodes, options.edges))} if options.edges else {}
     graphs |= {path.name: real_edges(path) for path in options.real}
     print("Speed is the fastest peer's median time over the row's. Targets on the seeded graph:")
     print(
@@ -158,14 +214,17 @@ def main() -> None:
             **TARGETS
         )
     )
+    print("On URLs: rank 1.5x, in less memory")
     right = True
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "graph.txt")
         for name, graph in graphs.items():
             matrix = write_counted(path, *graph)
             print(f"\n== {name}: {matrix.shape[0]:,} nodes, {matrix.nnz:,} edges")
-            for algorithm in [options.algorithm] if options.algorithm else TARGETS:
+            for algorithm in algorithms:
                 right &= compare(algorithm, matrix, path, options.repeats)
+        for rows in options.rows:
+            right &= compare_named(rows, algorithms, Path(folder), options.repeats)
     sys.exit(0 if right else "an answer was wrong")
 
 

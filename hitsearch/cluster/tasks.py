@@ -11,7 +11,7 @@ import numpy as np
 from hitsearch.graph.model import Graph, Integers, Origin, distinct_ids
 from hitsearch.graph.parts import first_edge, read_integer_part
 from hitsearch.graph.text import ReadOptions
-from hitsearch.rank.bands import Bands, Repeats
+from hitsearch.rank.bands import Bands, Repeats, banded
 from hitsearch.rank.links import weight_unit
 from hitsearch.rank.vectors import Vector
 
@@ -84,7 +84,7 @@ def split(part: Part, whole: Census, count: int, by_target: bool, undirected: bo
 def build(shape: tuple[int, int], repeats: Repeats, *pieces: Piece) -> Bands:
     rows, columns, weights = zip(*pieces, strict=True)
     joined = None if weights[0] is None else np.concatenate(weights)
-    return Bands(shape, np.concatenate(rows), np.concatenate(columns), joined, repeats)
+    return banded(shape, np.concatenate(rows), np.concatenate(columns), joined, repeats)
 
 
 def hold(vector: Vector) -> Vector:

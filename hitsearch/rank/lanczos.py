@@ -6,6 +6,7 @@ import numpy as np
 
 from hitsearch.rank.iteration import Settled
 from hitsearch.rank.vectors import Vector, length, scaled
+from hitsearch.threads import in_threads, spans
 
 # The basis is the memory cost: this many vectors, cut back to the best few when it is full.
 _BASIS, _KEPT = 16, 6
@@ -53,10 +54,22 @@ def power_limit(
 
 def _orthogonalize(vector: Vector, basis: Vector) -> Vector:
     """Remove from `vector` its parts along the basis, and return their sizes."""
-    parts = np.zeros(len(basis))
     # Nearly everything lies along the newest two; the full pass then clears what rounding left.
-    for first in (max(len(basis) - 2, 0), 0):
-        found = np.einsum("ij,j", basis[first:], vector)
-        vector -= np.einsum("i,ij", found, basis[first:])
-        parts[first:] += found
+    newest = _remove(vector, basis[-2:])
+    parts = _remove(vector, basis)
+    parts[-2:] += newest
+    return parts
+
+
+def _remove(vector: Vector, basis: Vector) -> Vector:
+    # The pieces are the same on any number of cores, and so are the sums.
+    pieces = spans(len(vector), 1 << 17)
+    parts: Vector = np.sum(
+        in_threads(lambda own: np.einsum("ij,j", basis[:, own], vector[own]), pieces), axis=0
+    )
+
+    def subtract(own: slice) -> None:
+        vector[own] -= np.einsum("i,ij", parts, basis[:, own])
+
+    in_threads(subtract, pieces)
     return parts

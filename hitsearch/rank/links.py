@@ -9,7 +9,7 @@ from scipy import sparse
 
 from hitsearch.errors import InputError
 from hitsearch.rank import bands
-from hitsearch.rank.bands import Bands, Integers, Repeats
+from hitsearch.rank.bands import Bands, Integers, Repeats, banded
 from hitsearch.rank.vectors import Vector
 
 
@@ -61,14 +61,13 @@ class EdgeLinks(Links):
         self.size = size
         if weights is not None:
             weights = weights / weight_unit(weights.max(initial=0))
-        self._edges = sources, targets, weights, repeats
-        self._by_target = Bands((size, size), targets, sources, weights, repeats)
+        self._by_target = banded((size, size), targets, sources, weights, repeats)
         self.edge_count = self._by_target.entries
 
     @cached_property
     def _by_source(self) -> Bands:
         # Built on demand, since PageRank never needs it.
-        return Bands((self.size, self.size), *self._edges)
+        return self._by_target.transposed()
 
     def sum_targets(self, scores: Vector) -> Vector:
         return self._by_source.multiply(scores)

@@ -121,3 +121,18 @@ def test_the_cap_is_reported(algorithm):
 def test_bad_matrices_are_refused(algorithm, matrix):
     with pytest.raises(InputError):
         algorithm(np.array(matrix))
+
+
+@pytest.mark.parametrize("size", [1, 7, 300, 70_000, 4_300_000])
+@pytest.mark.parametrize("threaded_from", [50, 10_000])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_tiles_multiply_exactly_as_compressed_rows_do(size, threaded_from, weighted, monkeypatch):
+    monkeypatch.setattr(bands, "THREADED_FROM", threaded_from)
+    rng = np.random.default_rng(size)
+    rows, columns = rng.choice([size - 1, *rng.integers(size, size=60)], (2, 2000))
+    weights = rng.integers(1, 9, 2000) / 4
+    matrix = sparse.csr_array((weights if weighted else weights > 0, (rows, columns)), (size, size))
+    tiled = bands.banded((size, size), rows, columns, weights if weighted else None)
+    vector = np.resize(rng.random(1009), size)
+    assert np.array_equal(tiled.multiply(vector), matrix @ vector)
+    assert np.array_equal(tiled.transposed().multiply(vector), matrix.T @ vector)

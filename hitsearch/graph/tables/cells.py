@@ -8,7 +8,6 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +26,7 @@ _QUOTED = re.compile(r' *"((?:[^"]|"")*+)"')
 _SPECIAL = re.compile(r'[\s"]|^[#%{]|^$')
 _BLOCK = 64
 # Row n keeps the first n bytes of a block.
-_MASKS = np.tri(_BLOCK + 1, _BLOCK, -1, np.uint8) * np.uint8(255)
+_MASKS = (np.tri(_BLOCK + 1, _BLOCK, -1, np.uint8) * np.uint8(255)).view(np.uint64)
 
 
 class _UnusualError(Exception):
@@ -40,48 +39,54 @@ class _Cells:
     starts: Integers
     lengths: Integers
 
-    def blocks(
-        self, which: Any, lengths: Integers
-    ) -> Iterator[tuple[Any, int, NDArray[np.uint64]]]:
-        """Yield some cells' bytes a block at a time: whose, from where, as zero-padded words."""
-        starts, last = self.starts[which], len(self.data) - _BLOCK
-        longest = int(lengths.max())
-        for offset in range(0, longest, _BLOCK):
-            own = np.flatnonzero(lengths > offset) if offset else slice(None)
-            width = min((longest - offset + 7) // 8 * 8, _BLOCK)
-            places = starts[own] + offset
-            block = _windows(self.data, width)[np.minimum(places, last)]
-            if (late := places > last).any():
-                block[late] = _windows(self.data[last:] + bytes(_BLOCK), width)[places[late] - last]
-            masks = _windows(_MASKS.data, width)[::_BLOCK][
-                np.minimum(lengths[own] - offset, _BLOCK)
-            ]
-            words = block.view(np.uint64)
-            words &= masks.view(np.uint64)
-            yield own, offset // 8, words.reshape(len(block), -1)
-
-    def hashes(self, which: Any, factors: NDArray[np.uint64]) -> NDArray[np.uint64]:
-        lengths = self.lengths[which]
-        hashes = np.zeros(len(lengths), np.uint64)
-        for own, first, words in self.blocks(which, lengths):
+    def hashes(self, which: Integers, factors: NDArray[np.uint64]) -> NDArray[np.uint64]:
+        starts = self.starts.take(which)
+        hashes = np.zeros(len(which), np.uint64)
+        for own, offset, masks in _blocks(self.lengths.take(which)):
+            words = self._words(starts[own] + offset, masks)
+            words &= masks
             # A product carries bits only upwards, so the high ones are folded down first.
             words ^= words >> np.uint64(29)
-            hashes[own] += np.einsum("ij,j", words, factors[first : first + words.shape[1]])
+            hashes[own] += words @ factors[offset // 8 :][: words.shape[1]]
         return hashes
 
-    def differ(self, which: Any, others: Integers) -> NDArray[np.bool_]:
-        lengths = self.lengths[which]
-        differ: NDArray[np.bool_] = lengths != self.lengths[others]
-        for (own, _, ours), (_, _, theirs) in zip(
-            self.blocks(which, lengths), self.blocks(others, lengths), strict=True
-        ):
-            differ[own] |= np.einsum("ij->i", (ours != theirs).view(np.uint8)) > 0
+    def differ(self, which: Integers, others: Integers) -> NDArray[np.bool_]:
+        lengths, ours, theirs = (
+            self.lengths.take(which),
+            self.starts.take(which),
+            self.starts.take(others),
+        )
+        differ: NDArray[np.bool_] = lengths != self.lengths.take(others)
+        for own, offset, masks in _blocks(lengths):
+            words = self._words(ours[own] + offset, masks)
+            words ^= self._words(theirs[own] + offset, masks)
+            words &= masks
+            differ[own[np.flatnonzero(words != 0) // words.shape[1]]] = True
         return differ
 
+    def _words(self, places: Integers, masks: NDArray[np.uint64]) -> NDArray[np.uint64]:
+        """Return the bytes from each place on, in the shape of `masks`."""
+        width, last = masks[0].nbytes, len(self.data) - _BLOCK
+        block = _windows(self.data, width)[np.minimum(places, last)]
+        if (late := places > last).any():
+            block[late] = _windows(self.data[last:] + bytes(_BLOCK), width)[
+                np.minimum(places[late] - last, _BLOCK)
+            ]
+        return block.view(np.uint64).reshape(masks.shape)
 
-def _windows(data: Any, width: int) -> NDArray[np.void]:
+
+def _blocks(lengths: Integers) -> Iterator[tuple[Integers, int, NDArray[np.uint64]]]:
+    """For each block of bytes, yield the cells that reach it, its offset, and their masks."""
+    longest = int(lengths.max())
+    for offset in range(0, longest, _BLOCK):
+        own = np.flatnonzero(lengths > offset)
+        masks = _MASKS[:, : (longest - offset + 7) // 8]
+        yield own, offset, masks.take(lengths.take(own) - offset, axis=0, mode="clip")
+
+
+def _windows(data: bytes, width: int) -> NDArray[np.void]:
     """View every run of `width` bytes as one item."""
-    return np.ndarray(memoryview(data).nbytes - width + 1, f"V{width}", data, 0, (1,))
+    return np.ndarray(len(data) - width + 1, f"V{width}", data, 0, (1,))
 
 
 def coded_columns(
@@ -133,7 +138,7 @@ def _split(
 
 def _gathered(data: bytes, pieces: list[tuple[int, Integers]], group: Sequence[int]) -> _Cells:
     tops = np.cumsum([0, *(len(lengths) for _, lengths in pieces)])
-    starts: Integers = np.empty((tops[-1], len(group)), np.int32 if len(data) < 2**31 else np.int64)
+    starts: Integers = np.empty((tops[-1], len(group)), np.int32 if len(data) < 2e9 else np.int64)
     sizes = np.empty(starts.shape, np.int32)
 
     def fill(number: int) -> None:
@@ -162,7 +167,7 @@ def _first_equals(cells: _Cells, which: Integers, seed: int = 0) -> Integers:
         found[batch] = cells.hashes(which[batch], factors) >> np.uint64(64 - bits)
 
     def check(batch: slice) -> Integers:
-        found[batch] = table[found[batch]]
+        found[batch] = table.take(found[batch])
         return np.flatnonzero(cells.differ(which[batch], found[batch])) + int(batch.start)
 
     in_threads(place, batches)

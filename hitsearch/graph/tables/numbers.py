@@ -8,6 +8,7 @@ differently.
 import io
 import re
 from collections.abc import Collection
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -57,7 +58,9 @@ def numeric_columns(
         pieces = [*map(read, chunks[:1]), *in_threads(read, chunks[1:])]
     except ValueError:
         return None
-    return [np.concatenate(column) for column in zip(*pieces, strict=True)] or None
+    columns = list(zip(*pieces, strict=True))
+    joined = in_threads(np.concatenate, columns) if len(pieces) > 1 else [*chain(*pieces)]
+    return joined or None
 
 
 def _plain_integers(
