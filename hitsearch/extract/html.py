@@ -22,13 +22,14 @@ _EXTRACTION_VERSION = 3
 _NEVER_TEXT = ["script", "style", "template", "object", "select", "noembed"]
 # These may hold links, so they are removed once those are read.
 _NOT_TEXT = ["noscript", "iframe", "rt", "rp"]
-_LINE_NUMBERS = (
-    "[class*=lineno], [class*=line-num], [class*=linenum], [class*=gutter], .ln, .lnt, .blob-num"
-)
-_HAS_LINE_NUMBERS = re.compile(
-    rb'class="?(?:lnt?["\s>]|[\w -]{0,40}?(?:line-?n[ou]|gutter|blob-n))'
-)
-_PERMALINK_SIGNS = " \n\t¶§#🔗⚓\ufe0e\ufe0f\u200b"
+# Highlighters' classes for line numbers, each after a part of the markup that betrays it.
+_LINE_NUMBERS = {
+    b"linen": "[class*=lineno], [class*=linenum]",
+    b"line-n": "[class*=line-num]",
+    b"gutter": "[class*=gutter]",
+    b"chroma": ".ln, .lnt",
+}
+_PERMALINK = re.compile(r"\s*+[¶§#🔗⚓\u200b][\s\ufe0e\ufe0f]*+")
 _FILE_NAME = re.compile(r"\S+\.(?:png|jpe?g|gif|svg|webp)", re.IGNORECASE)
 _SIGN_IN = re.compile(r"\b(?:sign|log)[ -]?(?:in|on)\b", re.IGNORECASE)
 # A longer text means that the page is there to be read.
@@ -99,7 +100,9 @@ def extract(
     declared = Declarations()
     declared.add_headers(headers)
     declared.add_markup(tree)
-    base = Base(urls.resolve(declared.base[:MAX_URL_CHARACTERS] or url, url) or url, encoding)
+    base = Base(
+        (declared.base and urls.resolve(declared.base[:MAX_URL_CHARACTERS], url)) or url, encoding
+    )
     has_script = bool(tree.tags("script"))
     title_element = tree.css_first("title:not(svg title)")
     title = line(title_element) if title_element else ""
@@ -169,14 +172,12 @@ def _outermost(nodes: list[LexborNode]) -> list[LexborNode]:
 
 def _decorations(body: LexborNode, markup: bytes) -> list[LexborNode]:
     """Return the signs that link to a heading, and the line numbers of listings."""
-    found = [
-        node
-        for node in (body.css("a[href^='#'], a.headerlink") if b"#" in markup else [])
-        if node.attrs.get("class") == "headerlink"
-        or ((sign := node.text()) and not sign.strip(_PERMALINK_SIGNS) and not node.id)
-    ]
-    if _HAS_LINE_NUMBERS.search(markup):
-        numbers = body.css(_LINE_NUMBERS)
+    found = body.css("a.headerlink") if b"headerlink" in markup else []
+    if b'="#' in markup or b"=#" in markup:
+        in_page = body.css("a[href^='#']:not([id], [name], .headerlink)")
+        found += [node for node in in_page if _PERMALINK.fullmatch(node.text())]
+    for sign, selector in _LINE_NUMBERS.items():
+        numbers = body.css(selector) if sign in markup else []
         found += [node for node in numbers if "".join(node.text().split()).isdecimal()]
     return found
 

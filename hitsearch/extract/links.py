@@ -1,7 +1,6 @@
 """Read the links of an HTML tree."""
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
 from urllib.parse import quote
 
@@ -17,28 +16,27 @@ _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _cached_resolve = lru_cache(maxsize=1 << 12)(urls.resolve)
 
 
-@dataclass(frozen=True)
 class Base:
     """What a page's references are relative to."""
 
-    url: str
-    #: A browser sends a link's query in the encoding of its page.
-    encoding: str = "utf-8"
+    def __init__(self, url: str, encoding: str = "utf-8") -> None:
+        self._url, self._encoding = url, encoding
+        self._folder = urls.without_query(url).rpartition("/")[0] + "/"
 
     def resolve(self, reference: str) -> str | None:
-        reference, base = reference.partition("#")[0], self.url
+        reference = reference.partition("#")[0]
         if not reference:
-            return base
-        if not reference.isascii() and not self.encoding.startswith("utf"):
+            return self._url
+        # A browser sends a link's query in the encoding of its page.
+        if not reference.isascii() and not self._encoding.startswith("utf"):
             path, mark, query = reference.partition("?")
             reference = path + mark + _NOT_ASCII.sub(self._escaped, query)
-        # Pages of one folder resolve a plain path alike, so they can share the cached answer.
-        if reference[0].isalnum() and ":" not in reference[:6]:
-            base = base.partition("?")[0].rpartition("/")[0] + "/"
-        return _cached_resolve(reference, base)
+        # Pages of one folder resolve a path alike, so they can share the cached answer.
+        is_path = (reference[0].isalnum() or reference[0] in "./") and ":" not in reference[:6]
+        return _cached_resolve(reference, self._folder if is_path else self._url)
 
     def _escaped(self, character: re.Match[str]) -> str:
-        return quote(character[0], "", self.encoding, "xmlcharrefreplace")
+        return quote(character[0], "", self._encoding, "xmlcharrefreplace")
 
 
 def link_ids(nodes: list[LexborNode]) -> set[int]:

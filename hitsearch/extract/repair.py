@@ -12,21 +12,27 @@ from hitsearch.extract.refusals import MAX_ATTRIBUTES, MAX_TAGS, MAX_TANGLED_TAG
 
 MAX_DEPTH = 200
 
-# Fewer tags than this cost little however they are arranged.
-_FEW_TAGS = 1000
+# A smaller page costs little, however it is arranged.
+_FEW_TAGS = 2000
 _MAX_COPIES = 100_000
-_TAG_NAME = re.compile(rb"<(/?[a-zA-Z][^\s/<>]*+)")
+# Most tags are inline and hold only text. Passing over those halves the time.
+_LEAVES = b"|".join(
+    rb"<%s(?: [^>]{0,300}+)?>[^<]*+</%s>" % (name, name) for name in (b"span", b"code", b"a")
+)
+_TAG_NAME = re.compile(rb"(?:[^<]++|%s|<(?!/?[a-z]))*+(?:<(/?[^\s/<>]++)|\Z)" % _LEAVES)
 _LONG_TAG = re.compile(rb"<[a-zA-Z][^<>]{%d,}+" % (2 * MAX_ATTRIBUTES))
 _QUOTED = re.compile(rb"""=\s*+(?:"[^"]*+"?|'[^']*+'?)""")
 _SWALLOWS = re.compile(
     rb"<(?:script|style|title|textarea|iframe|noscript|object|select|template)\b[^<>]*+(?<=/)>"
 )
 _CDATA_TEXT = re.compile(rb"<(?!script|style)\w[^<>]*+>[^<]*+<!\[CDATA\[")
-# Void elements, and those that the next of their kind closes.
+# Void elements, those that the next of their kind closes, and the shapes of SVG.
 _NEVER_NESTED = frozenset(
     b"area base br col embed frame hr img input link meta param source track wbr"
-    b" p tr td th tbody thead tfoot colgroup option path".split()
+    b" p tr td th tbody thead tfoot colgroup option"
+    b" path circle ellipse line polygon polyline rect stop use".split()
 )
+_LIST_OF = {b"li": b"ul", b"dt": b"dl", b"dd": b"dl"}
 _FORMATTING = frozenset(b"b big code em font i nobr s small strike strong tt u".split())
 # Python's parser takes quadratic time over comments and tags that never end.
 _UNENDING = re.compile(
@@ -41,7 +47,7 @@ def repaired(html: bytes) -> bytes | Refusal:
     tags = html.count(b"<")
     if tags > MAX_TAGS:
         return Refusal.TOO_MANY_TAGS
-    if any(len(_QUOTED.sub(b"", tag).split()) > MAX_ATTRIBUTES for tag in _LONG_TAG.findall(html)):
+    if _has_too_many_attributes(html):
         return Refusal.TOO_MANY_ATTRIBUTES
     if tags > _FEW_TAGS and _is_tangled(html):
         return _rewritten(html, _FORMATTING) if tags <= MAX_TANGLED_TAGS else Refusal.TOO_TANGLED
@@ -50,16 +56,29 @@ def repaired(html: bytes) -> bytes | Refusal:
     return html
 
 
+def _has_too_many_attributes(html: bytes) -> bool:
+    # Such a tag leaves a long stretch in which no other begins, and that is quick to rule out.
+    stretch = MAX_ATTRIBUTES
+    if all(html.find(b"<", at, at + stretch) >= 0 for at in range(0, len(html) - stretch, stretch)):
+        return False
+    tags = _LONG_TAG.findall(html)
+    return any(len(_QUOTED.sub(b"", tag).split()) > MAX_ATTRIBUTES for tag in tags)
+
+
 def _is_tangled(html: bytes) -> bool:
     """Tell whether tags may nest too deep. Only an end tag in its right place counts as one."""
     stack = [b""]
     formatting = copies = 0
-    for name in _TAG_NAME.findall(html.lower()):
+    for name in filter(None, _TAG_NAME.findall(html.lower())):
         if name[0] == 47:  # A slash.
             if name[1:] == stack[-1]:
                 formatting -= stack.pop() in _FORMATTING
+            elif stack[-1] in _LIST_OF and name[1:] == stack[-2]:
+                del stack[-2:]
             continue
         copies += formatting
+        if name in _LIST_OF and _LIST_OF[name] == _LIST_OF.get(stack[-1]):
+            stack.pop()
         if name not in _NEVER_NESTED:
             formatting += name in _FORMATTING
             stack.append(name)

@@ -15,13 +15,13 @@ HEADINGS = "h1, h2, h3, h4, h5, h6"
 _BLOCK_END = "\f"
 _BLOCK_TAG = re.compile(
     rb"<(?!/?(?:code|span|a|em)[ >])"  # Ruling out the commonest tags first halves the time.
-    rb"(?=/?(?:p|div|li|t[dhr]|d[dtl]|h[1-6r]|br|pre|[uo]l|table|section|article|aside|nav|header"
+    rb"(?<![</]div><)(?<![</](?:t[dhr]|d[dt]|li)><)(?<!</p><)"  # One mark serves a run of tags.
+    rb"(?=/?+(?i:p|div|li|t[dhr]|d[dtl]|h[1-6r]|br|pre|[uo]l|table|section|article|aside|nav|header"
     rb"|footer|main|blockquote|address|(?:fig)?caption|figure|details|summary|form|fieldset|legend"
-    rb"|center|text|button|label)[\s/>])",
-    re.IGNORECASE,
+    rb"|center|text|button|label)[\s/>])"
 )
 # Links that touch, such as a post's tags, are set apart only by their style.
-_TOUCHING_LINKS = re.compile(rb"</[aA]>(?=(?:</?span[^<>]*+>){0,4}<[aA]\s[^<>]*?(?:href|HREF))")
+_TOUCHING_LINKS = re.compile(rb"</a>(?=(?:</?span[^<>]*+>){0,4}<a\s[^<>]*?href)")
 # The parser never leaves a NUL in text, so one can mark where a section begins.
 _SECTION_START = "\0"
 _NAMED = "[id], a[name]"
@@ -45,8 +45,7 @@ def mark_blocks(markup: bytes) -> bytes:
 
 def line(node: LexborNode) -> str:
     """Return the start of an element's text, as one line."""
-    words = node.text().split(None, MAX_HEADING_CHARACTERS)
-    return " ".join(words[:MAX_HEADING_CHARACTERS])[:MAX_HEADING_CHARACTERS]
+    return " ".join(node.text().split(None, MAX_HEADING_CHARACTERS))[:MAX_HEADING_CHARACTERS]
 
 
 def outline(regions: list[LexborNode]) -> Outline:
@@ -66,12 +65,13 @@ def outline(regions: list[LexborNode]) -> Outline:
     for node, _, _ in starts:
         assert node.first_child is not None  # It has text.
         node.first_child.insert_before(_SECTION_START)
-    lead, *parts = _BLOCK_END.join(region.text() for region in regions).split(_SECTION_START)
+    marked = _BLOCK_END.join(region.text() for region in regions)
+    lead, *parts = map(_lines, marked.split(_SECTION_START))
 
-    texts = list(filter(None, [_lines(lead)]))
+    texts = list(filter(None, [lead]))
     offset = sum(len(text) + 1 for text in texts)
     sections, taken = [], set()
-    for (_, heading, fragment), text in zip(starts, map(_lines, parts), strict=True):
+    for (_, heading, fragment), text in zip(starts, parts, strict=True):
         if text:
             # A link to a repeated id lands on the first.
             sections.append(Section(offset, heading, "" if fragment in taken else fragment))
@@ -98,7 +98,7 @@ def _is_entry(node: LexborNode, heading: str) -> bool:
     """Tell whether a <dt> is a line of a table of contents, which defines nothing."""
     if node.tag != "dt" or node.id:
         return False
-    link = node.css_first("a[href]")
+    link = next((inner for inner in node.traverse() if inner.tag == "a"), None)
     return link is not None and not _name(link) and line(link) == heading
 
 
@@ -106,13 +106,17 @@ def _fragment(heading: LexborNode) -> str:
     """Return the best name to which a link can jump to show this heading first."""
     if own := heading.id:
         return own
-    names = [name for name in _names_at(heading) if name]
-    return next(filter(_WORDY_FRAGMENT.fullmatch, names), names[0] if names else "")
+    first = ""
+    for name in filter(None, _names_at(heading)):
+        if _WORDY_FRAGMENT.fullmatch(name):
+            return name
+        first = first or name
+    return first
 
 
 def _names_at(heading: LexborNode) -> Iterator[str]:
     """Yield the names inside a heading, of the elements that it opens, and of anchors before it."""
-    yield from map(_name, heading.css(_NAMED))
+    yield from map(_name, heading.traverse())
     node, before, ancestor = heading, [], heading.parent
     for _ in range(_MAX_STEPS_BACK):
         step = node.prev
