@@ -27,3 +27,17 @@ def test_a_failure_in_a_worker_is_raised_as_itself():
     calls = [(1, number - 100) for number in range(COUNT)]
     with pytest.raises(ZeroDivisionError):
         list(workers.in_processes(operator.truediv, calls, COUNT))
+
+
+def exit_unless_in(parent):
+    if os.getpid() != parent:
+        print("chatter")
+        raise SystemExit("out of luck")
+    return 1
+
+
+def test_a_worker_that_dies_is_reported_and_its_work_is_done(caplog):
+    assert sum(workers.in_processes(exit_unless_in, [(os.getpid(),)] * COUNT, COUNT)) == COUNT
+    assert [record.getMessage() for record in caplog.records] == [
+        "A worker process failed (out of luck), so its share is done here."
+    ]

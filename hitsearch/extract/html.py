@@ -113,6 +113,9 @@ def extract(
     regions, dropped, unmatched = _choose_content(body, markup, selectors)
     in_regions = None if regions[0].mem_id == body.mem_id else link_ids(regions)
     links = read_links(body, url, base, in_regions, link_ids(dropped))
+    if not declared.language and b" lang=" in markup:
+        wrapper = body.css_first("body[lang], [lang]:has(h1, h2, h3)")
+        declared.language = (wrapper and wrapper.attrs["lang"]) or ""
     if b"hreflang" in markup:
         alternates = body.css("a[rel~=alternate i][hreflang][href]")
         declared.translations += [node.attributes["href"] or "" for node in alternates]
@@ -172,10 +175,11 @@ def _outermost(nodes: list[LexborNode]) -> list[LexborNode]:
 
 def _decorations(body: LexborNode, markup: bytes) -> list[LexborNode]:
     """Return the signs that link to a heading, and the line numbers of listings."""
-    found = body.css("a.headerlink") if b"headerlink" in markup else []
-    if b'="#' in markup or b"=#" in markup:
-        in_page = body.css("a[href^='#']:not([id], [name], .headerlink)")
-        found += [node for node in in_page if _PERMALINK.fullmatch(node.text())]
+    found = [
+        node
+        for node in body.css("a[href^='#']:not([id], [name]), a.headerlink")
+        if node.attrs.get("class") == "headerlink" or _PERMALINK.fullmatch(node.text())
+    ]
     for sign, selector in _LINE_NUMBERS.items():
         numbers = body.css(selector) if sign in markup else []
         found += [node for node in numbers if "".join(node.text().split()).isdecimal()]
@@ -185,7 +189,10 @@ def _decorations(body: LexborNode, markup: bytes) -> list[LexborNode]:
 def _spell_out_images(tree: LexborHTMLParser) -> None:
     for image in tree.tags("img"):
         words = " ".join((image.attrs.get("alt") or "").split())
-        if words and not _FILE_NAME.fullmatch(words):
+        target = image.parent.attrs.get("href") if image.parent else None
+        # A word or two on a linked icon or logo name its target, and are its anchor text already.
+        is_button = target and words.count(" ") < 2 and not _FILE_NAME.fullmatch(target)
+        if words and not is_button and not _FILE_NAME.fullmatch(words):
             image.insert_before(f" {words} ")
 
 

@@ -13,7 +13,7 @@ _MAIN = "main, [role=main]"
 _CONTAINERS = "nav, header, footer, aside, div, ul, table, section, p[class], td[class], td[id]"
 _ROLES = frozenset({"navigation", "search", "menu", "menubar"})
 _NAVIGATION_NAME = re.compile(
-    r"(?<![a-z])(?:(?:top|main|sub|side|site|global)?(?:nav|menu)(?:bar|box|igation|header|footer)?"
+    r"(?<![a-z])(?:(?:top|main|sub|side|site|global|doc|page|post)?(?:nav|menu)(?:bar|box|igation|header|footer)?"
     r"|[a-z]*sidebar|breadcrumbs?|masthead|pagination|pager)(?![a-z])"
     r"|(?:^|\s)(?:(?:site|page|top|main|global)[-_]?)?header(?:$|\s)"
 )

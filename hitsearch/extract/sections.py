@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from selectolax.lexbor import LexborNode
 
@@ -24,6 +25,7 @@ _BLOCK_TAG = re.compile(
 _TOUCHING_LINKS = re.compile(rb"</a>(?=(?:</?span[^<>]*+>){0,4}<a\s[^<>]*?href)")
 # The parser never leaves a NUL in text, so one can mark where a section begins.
 _SECTION_START = "\0"
+_HEADING_TAGS = frozenset({*HEADINGS.split(", "), "dt"})
 _NAMED = "[id], a[name]"
 # Generated ids such as "id-1.5.2" or "x2255" say nothing about the page.
 _WORDY_FRAGMENT = re.compile(r"(?=.*[^\W\d]{3})\S{3,200}")
@@ -116,7 +118,10 @@ def _fragment(heading: LexborNode) -> str:
 
 def _names_at(heading: LexborNode) -> Iterator[str]:
     """Yield the names inside a heading, of the elements that it opens, and of anchors before it."""
-    yield from map(_name, heading.traverse())
+    for inner in islice(heading.traverse(), 1, None):
+        if inner.tag in _HEADING_TAGS:  # This one was left open, and the rest is another's.
+            break
+        yield _name(inner)
     node, before, ancestor = heading, [], heading.parent
     for _ in range(_MAX_STEPS_BACK):
         step = node.prev

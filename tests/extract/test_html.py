@@ -3,13 +3,7 @@ from bs4 import BeautifulSoup
 
 from hitsearch import HitsearchError, Link
 from hitsearch.demo import corpus_folder
-from hitsearch.extract.html import Selectors, extract
-
-URL = "https://site.example/docs/page.html"
-
-
-def read(html, **selectors):
-    return extract(html, URL, Selectors(**selectors)).page
+from tests.extract.reading import read
 
 
 def targets(html):
@@ -35,6 +29,7 @@ def test_title_headings_and_text():
 
 
 def test_a_missing_title_falls_back_to_the_first_heading():
+    assert read("<title></title><h3>First</h3><h2>Second</h2>").title == "First"
     assert read("<svg><title>icon</title></svg><h1>Real</h1>").title == "Real"
 
 
@@ -43,6 +38,7 @@ def test_a_missing_title_falls_back_to_the_first_heading():
     [
         "<nav>{}</nav>",
         "<header><nav>{}</nav></header>",
+        "<header><h1>{}</h1></header>",
         "<footer>{}</footer>",
         "<aside>{}</aside>",
         "<div role='navigation'>{}</div>",
@@ -74,11 +70,44 @@ def test_what_lies_outside_main_is_navigation():
         "<header>never closed<article>kept</article>",
         "<aside>kept, because a footnote is prose</aside>",
         "<main></main><p>kept",
+        "<header><nav><a href='/'>Home</a></nav><h1>kept</h1></header><main>Body</main>",
+        "<header><h1><a href='post'>Title</a></h1><p>kept</p></header><p>Body",
+        "<div class='hero'><h1>Title</h1><p>kept</p></div><div><main>Body</main></div>",
+        "<h1>Title</h1><p>kept</p><main>Body</main>",
+        "<header>Site</header><div class='post'><header><a href='a'>kept</a></header></div>",
+        "<main><div class='card-header'><a href='#c'>kept</a></div></main>",
+        "<div class='accordion-header'><a href='#c'>kept</a></div>",
+        "<blockquote>Words<footer>kept</footer></blockquote>",
+        "<div role='main'><footer>kept</footer></div>",
+        "<div class='card'><footer>kept</footer></div><footer>Copyright</footer>",
+        f"<p>Body<footer>{'A long footnote, which is kept. ' * 40}</footer>",
         "<main hidden>loading</main><p>kept",
     ],
 )
 def test_content_that_resembles_navigation_is_kept(html):
     assert "kept" in read(html).text
+
+
+@pytest.mark.parametrize(
+    ("html", "text"),
+    [
+        ("<div><span class='lineno'>30</span>x = 1</div>", "x = 1"),
+        ("<table><tr><td class='linenos'><pre>1\n2</pre><td><pre>go()</pre></table>", "go()"),
+        ("<div class='no-gutters'>Room 12</div>", "Room 12"),
+        ("<ruby>図<rp>(</rp><rt>と</rt><rp>)</rp>書<RT>しょ</RT></ruby>", "図書"),
+        ("<a href='a'>baking</a><a class='tag' href='b'>rye</a>", "baking rye"),
+        ("<span><a href='a'>baking</a></span><span><a href='b'>rye</a></span>", "baking rye"),
+        ("<h2>Oven<a href='#oven'>¶</a></h2>See<a href='#n'>1</a>", "Oven\nSee1"),
+        ("A<img alt='grey heron'>flew<img alt='img/x.png'>", "A grey heron flew"),
+        ("<a href='#top'><img alt='top'></a><a href='big.jpg'><img alt='Weir'></a>", "Weir"),
+        ("a<div></div><p></p><dl><dd>b</dd><dd>c</dd></dl>d", "a\nb\nc\nd"),
+        ("in <b data-hitsearch-ignore>out</b><p data-pagefind-ignore='all'>out", "in"),
+        ("<main>out<p data-pagefind-body>in</p></main><i data-pagefind-body>too</i>", "in\ntoo"),
+        ("<main data-hitsearch-ignore>out</main>", ""),
+    ],
+)
+def test_the_text_is_what_a_reader_would_take_for_it(html, text):
+    assert read(html).text == text
 
 
 def test_link_details():
@@ -112,7 +141,10 @@ def test_a_malformed_link_loses_only_itself():
     assert targets(html) == ["/docs/a", "/b", "/docs/page.html?q"]
 
 
-def test_frames_are_links():
+def test_frames_and_next_pages_are_links():
+    page = read("<link rel=next href=b><link rel=icon href=i><iframe src=a>fallback</iframe>")
+    assert [(link.url[-1], link.navigation) for link in page.links] == [("a", True), ("b", True)]
+    assert page.text == ""
     assert targets("<frameset><frame src='left.html'></frameset>") == ["/docs/left.html"]
 
 

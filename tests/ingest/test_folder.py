@@ -8,6 +8,7 @@ import pytest
 from hitsearch import HitsearchError
 from hitsearch.ingest import folder
 from tests.building import SITE, found, names, write_files
+from tests.extract.reading import pdf
 
 FILES = {
     "index.html": "<title>Home</title><a href='guide/index.html'>guide</a><a href='b.HTM'>b</a>",
@@ -145,3 +146,48 @@ def test_a_large_folder_gives_the_same_store_on_all_cores(tmp_path, run, monkeyp
     assert answers[0] == answers[1]
     assert "Root set: 46 pages" in answers[0]
     assert "Did you mean: word3 alink" in answers[0]
+
+
+def test_include_and_exclude_choose_pages_and_drop_stored_ones(run, store, site):
+    run("index", site, "--base-url", SITE)
+    notes = run("index", site, "--base-url", SITE, "--exclude", "/guide/$").stderr
+    assert "1 removed" in notes
+    assert "Skipped 1: matches --exclude" in notes
+    run("index", site, "--base-url", SITE, "--include", "b.*", "--include", "guide")
+    assert [bool(store.page(SITE + name)) for name in ("", "b.HTM", "guide/")] == [0, 1, 1]
+
+
+def test_pages_that_ask_not_to_be_found(store, site):
+    files = {
+        "a.html": "<meta name=robots content=noindex><a href=b.HTM>b</a>",
+        "404.html": "Not found",
+        "c.html": "<meta name=hitsearch content=noindex>Private",
+    }
+    store.index(write_files(site, files), base_url=SITE)
+    assert [store.page(SITE + name).noindex for name in ("a.html", "404.html", "")] == [1, 1, 0]
+    assert not store.page(SITE + "a.html").links[0].nofollow
+    assert store.page(SITE + "c.html") is None
+
+
+def test_once_a_page_marks_its_body_for_pagefind_the_others_follow_it(store, site):
+    store.index(site, base_url=SITE)
+    store.index(write_files(site, {"a.html": "<p data-pagefind-body>Post"}), base_url=SITE)
+    assert [store.page(SITE + name).noindex for name in ("a.html", "")] == [False, True]
+
+
+def test_a_pdf_is_a_page_and_a_bad_one_is_named(run, store, site):
+    write_files(site, {"permit.PDF": pdf(["Berth fees"]), "scan.pdf": pdf([])})
+    notes = run("index", site, "--base-url", SITE).stderr
+    assert f"a scanned PDF, with no text ({site / 'scan.pdf'})" in notes
+    assert found(store, "berth") == ["permit.PDF"]
+
+
+def test_an_endless_url_loses_only_its_link(store, site):
+    store.index(write_files(site, {"a.html": f"<a href={'x' * 9000}>x</a>"}), base_url=SITE)
+    assert not store.page(SITE + "a.html").links
+
+
+def test_the_index_can_be_rebuilt_without_a_path(run, store, site):
+    store.index(site, base_url=SITE)
+    assert "3 pages" in run("index", "--rebuild").stderr
+    assert found(store, "bananas")[0] == "b.HTM"

@@ -79,3 +79,12 @@ def test_characters_that_sqlite_cannot_hold_do_no_harm(store, tmp_path):
     record = {"url": SITE, "title": "\ud800", "text": "a\0b survivor", "links": ["\ud800", "x"]}
     store.index(write_jsonl(tmp_path / "p.jsonl", [record]))
     assert found(store, "survivor") == [""]
+
+
+def test_optional_keys_and_a_number_too_long_for_python(store, tmp_path):
+    path = tmp_path / "pages.jsonl"
+    known = '"url": "https://a.example/a", "text": "x", "language": "DE", "description": "D"'
+    path.write_text(f'{{{known}, "canonical": "b", "id": {"1" * 5000}}}')
+    store.index(path)
+    page = store.page("https://a.example/a")
+    assert (page.language, page.description, page.canonical) == ("de", "D", "https://a.example/b")

@@ -3,6 +3,7 @@ import io
 import json
 import subprocess
 import sys
+import zipfile
 from itertools import permutations
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from warcio.statusandheaders import StatusAndHeaders
 from warcio.warcwriter import WARCWriter
 
 from hitsearch import Store
+from tests.extract.reading import pdf
 
 SITE = "http://site.example"
 
@@ -228,3 +230,43 @@ def test_a_page_cut_short_does_not_replace_its_whole_self(run):
 def test_a_file_that_is_no_archive_is_an_error(run, data):
     Path("a.warc").write_bytes(data)
     assert "no pages in a.warc" in run("index", "a.warc", status=1).stderr
+
+
+def test_a_part_without_pages_does_not_stop_the_run(run):
+    image = archive(record("/a.png", "PNG", Content_Type="image/png"), name="meta.warc.gz")
+    parts = [image, archive(page("/a", "A")), image]
+    assert "holds 1 page" in run("index", *parts).stderr
+
+
+def test_a_folder_of_parts_is_one_archive(run):
+    Path("crawl").mkdir()
+    Path("crawl/index.cdx").write_text("not a part")
+    archive(revisit("/a", "A", 3), page("/b", "B"), name="crawl/1.warc.gz")
+    archive(page("/a", "A"), page("/a", "Changed for a day", day=2), name="crawl/2.warc")
+    run("index", "crawl")
+    assert look_up("/a", "/b") == [("/a", "A"), ("/b", "B")]
+
+    Path("crawl/1.warc.gz").rename("crawl/1.wacz")
+    assert "not a whole WACZ" in run("index", "crawl", status=1).stderr
+    assert look_up("/b") == [("/b", "B")]
+    Path("crawl/1.wacz").unlink()
+    run("index", "crawl")
+    assert look_up("/a", "/b") == [("/a", "Changed for a day"), None]
+
+
+def test_a_site_does_not_take_in_an_archive_that_it_offers(run):
+    Path("site").mkdir()
+    Path("site/index.html").write_text("Downloads")
+    archive(page("/a", "A"), name="site/sample.warc")
+    assert "an archive among HTML files" in run("index", "site").stderr
+    assert look_up("/a") == [None]
+
+
+def test_wacz_with_a_pdf_and_a_filter(run):
+    permit = record("/p", pdf(["Permit"]), Content_Type="application/pdf")
+    with zipfile.ZipFile("a.wacz", "w") as package:
+        package.writestr("archive/1.warc.gz", gzip.compress(page("/a", "A") + page("/tag/a", "T")))
+        package.writestr("archive/2.warc", permit)
+        package.writestr("datapackage.json", "{}")
+    run("index", "a.wacz", "--exclude", "/tag/")
+    assert look_up("/a", "/p", "/tag/a") == [("/a", "A"), ("/p", "Permit"), None]

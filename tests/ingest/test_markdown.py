@@ -1,0 +1,109 @@
+import pytest
+
+from tests.building import SITE, write_files
+
+
+@pytest.fixture
+def index(store, tmp_path):
+    def write_and_index(files, **options):
+        return store.index(write_files(tmp_path / "docs", files), base_url=SITE, **options)
+
+    return write_and_index
+
+
+def targets(store, name):
+    return [link.url.removeprefix(SITE) for link in store.page(SITE + name).links]
+
+
+@pytest.mark.parametrize(
+    ("style", "names"),
+    [
+        ("html", ["", "a/b.html", "a/"]),
+        ("folder", ["", "a/b/", "a/"]),
+        ("bare", ["", "a/b", "a/"]),
+        ("file", ["index.md", "a/b.md", "a/README.md"]),
+    ],
+)
+def test_file_names_become_urls_and_links_follow_them(run, store, tmp_path, style, names):
+    files = {
+        "index.md": "[b](a/b.md#top) and [no suffix](a/b)",
+        "a/b.md": "[home](../index.md), [up][ref]\n\n[ref]: README.md",
+        "a/README.md": "About a",
+    }
+    run("index", write_files(tmp_path / "d", files), "--base-url", SITE, "--markdown-urls", style)
+    home, b, a = names
+    assert [store.page(SITE + name).url for name in names] == [SITE + name for name in names]
+    assert (targets(store, home), targets(store, b)) == ([b, b], [home, a])
+
+
+@pytest.mark.parametrize(
+    "front",
+    [
+        "---\ntitle: 'Knots: No'\ndescription: Loops\nlang: en-GB\ntags:\n  - rope\n---\n",
+        "---\r\nTitle: Knots: No\r\ndescription: Loops\r\nlang: en-GB\r\ntags: rope\r\n---\r\n",
+        '+++\ntitle = "Knots: No"\ndescription = "Loops"\nlang = "en-GB"\ntags = ["rope"]\n+++\n',
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_front_matter(store, index, front, encoding):
+    index({"a.md": (front + "Café").encode(encoding)})
+    page = store.page(SITE + "a.html")
+    assert (page.title, page.description, page.language) == ("Knots: No", "Loops", "en-gb")
+    assert page.text == "Café\nrope"
+
+
+def test_titles_and_heading_anchors(store, index):
+    text = "## What's `new`?\n\n## What's new\n\nSetext\n---\n\n## Own {#mine}\n\n```\n# no\n```"
+    index({"My note.md": text, "b.md": "---\nBetween rules\n---\n# The *title*"})
+    page = store.page(SITE + "My note.html")
+    assert [(section.heading, section.fragment) for section in page.sections] == [
+        ("What's new?", "whats-new"),
+        ("What's new", "whats-new-1"),
+        ("Setext", "setext"),
+        ("Own", "mine"),
+    ]
+    other = store.page(SITE + "b.html")
+    assert (page.title, other.title, other.text) == (
+        "My note",
+        "The title",
+        "Between rules\nThe title",
+    )
+
+
+@pytest.mark.parametrize(
+    ("link", "text", "target"),
+    [
+        ("[[bowline]]", "bowline", "knots/Bowline.html"),
+        ("[[knots/Bowline.md#Tying|a <loop>]]", "a <loop>", "knots/Bowline.html"),
+        ("[[King of knots]]", "King of knots", "knots/Bowline.html"),
+        ("[[a loop|Bowline]]", "a loop", "knots/Bowline.html"),
+        ("![[Bowline]]", "Bowline", "knots/Bowline.html"),
+        ("| [[Bowline\\|loop]] |\n|-|", "loop", "knots/Bowline.html"),
+        ("[[Reef knot]]", "Reef knot", "Reef-knot.html"),
+        ("[[Notes]]", "Notes", "log/Notes.html"),
+        ("[[../Notes]]", "../Notes", "Notes.html"),
+        ("[[Unwritten]] ![[photo.png]]", "Unwritten", None),
+        ("`[[Bowline]]`", "[[Bowline]]", None),
+    ],
+)
+def test_wiki_links(store, index, link, text, target):
+    files = dict.fromkeys(["Reef-knot.md", "Notes.md", "log/Notes.md"], "Words")
+    index(files | {"knots/Bowline.md": "---\naliases: [King of knots]\n---\nA", "log/a.md": link})
+    assert store.page(SITE + "log/a.html").text == text
+    assert targets(store, "log/a.html") == ([target] if target else [])
+
+
+def test_a_new_note_completes_the_links_of_unchanged_ones(store, index, tmp_path):
+    index({"a.md": "[[b]]", "c.md": "No links"})
+    changes = index({"sub/b.md": "Here"})
+    assert (changes.added, changes.updated, changes.unchanged) == (1, 1, 1)
+    assert store.index(tmp_path / "docs/a.md", base_url=SITE).unchanged == 1
+    assert targets(store, "a.html") == ["sub/b.html"]
+
+
+def test_sources_of_built_pages_and_drafts_are_not_pages(store, index):
+    built = dict.fromkeys(
+        ["a.md", "a.html", "b.md", "b/index.html", "c.html.md", "c.html"], "Words"
+    )
+    index(built | {"d.md": "[b](b.md)", "e.md": "---\ndraft: true\n---\nWords"})
+    assert (store.stats().pages, targets(store, "d.html")) == (4, ["b/"])
