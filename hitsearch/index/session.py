@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from hitsearch.errors import HitsearchError, StoreError
+from hitsearch.errors import StoreError
 from hitsearch.index import folder as index_folder
 from hitsearch.index.opened import Damaged, Opened
 from hitsearch.index.reader import View
@@ -157,7 +157,7 @@ class Session:
     def _build_aside(self) -> None:
         try:
             self.read(partial(self._refresh, progress=lambda *_: self._check_open()))
-        except (HitsearchError, OSError, MemoryError) as error:
+        except Exception as error:
             if not self._is_closed:
                 log.warning("Still answering from the old index: %s", error)
             # While this thread lives, no search starts another.
