@@ -248,6 +248,10 @@ class _Crawler:
         most, waiting = self._options.max_pages, visits.count_waiting(self._db)
         if self._recalled:
             log.info("Pages crawled before were not fetched again; --refresh checks them.")
+        if self._options.ignore_noindex:
+            log.info("Pages marked noindex were stored too, because of --ignore-noindex.")
+        if self._options.ignore_nofollow:
+            log.info("Links marked nofollow were followed too, because of --ignore-nofollow.")
         if waiting:
             full = self._recorder.page_count() >= most
             limit = f"at --max-pages {most}" if full else "after too many URLs that were not pages"

@@ -72,7 +72,8 @@ class Safeguard:
             return None
         earlier = frontier.read_fetch(self._db, visit.url) or Fetch(visit.address, "queued")
         new = self._reading(visit.url).fetch if answer.target else Fetch(visit.address, "queued")
-        return replace(earlier, leads=earlier.leads + new.leads, local=earlier.local or new.local)
+        local = all(each.local for each in (earlier, new) if each.leads)
+        return replace(earlier, leads=earlier.leads + new.leads, local=local)
 
     def hold(self, visit: Visit, reading: Reading) -> bool:
         """Hold a reading back if it needs judging, and tell whether it does."""
