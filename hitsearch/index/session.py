@@ -70,6 +70,7 @@ class Session:
 
     @contextmanager
     def reading(self) -> Iterator[Reader]:
+        """Like `read`, but a block cannot be repeated, so a change to the file goes unnoticed."""
         self._check_open()
         with database.translated_errors(self.path):
             db = self._readers._borrow(self._readers._state(), lock=False)
@@ -164,14 +165,21 @@ class Session:
             self._closing.wait(_RETRY_SECONDS)
 
     def _refresh(
-        self, db: Reader, *, progress: Progress = no_progress, keep: bool = True, **how: bool
+        self,
+        db: Reader,
+        *,
+        progress: Progress = no_progress,
+        rebuild: bool = False,
+        thorough: bool = False,
+        keep: bool = True,
     ) -> None:
+        """Bring the index in step. With `keep`, open it before anyone else can change it."""
         folder = index_folder.locate(db.path, self._readers.link)
         with index_folder.locked(folder):
             # Whoever held the lock may have indexed a later state than this one.
             if State.of(self._readers.link) != db.state:
                 raise Changed
-            stamp = index_folder.refresh(db, folder, progress, **how)
+            stamp = index_folder.refresh(db, folder, progress, rebuild=rebuild, thorough=thorough)
             if keep and not (self._opened and self._opened.stamp == stamp):
                 self._opened = Opened(db, folder, stamp)
 

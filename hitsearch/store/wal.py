@@ -109,12 +109,14 @@ def _drop_foreign_log(path: Path) -> None:
 
 
 def _begin(db: Connection, path: Path) -> None:
-    # A log without a note is always trusted, as one that changes the schema must be.
+    """Upgrade the store if need be, then note which file the coming log belongs to."""
+    # A log without a note is always trusted. An upgrade's must be; see `has_foreign_log`.
     database.remove_beside(path, WAL_OWNER)
     database.upgrade(db)
     if not _checkpoint(db, 1):
         return
     token = os.urandom(8).hex()
+    # Until the checkpoint, the file itself may hold either token.
     _note_owners(path, _token(db), token)
     db.execute("REPLACE INTO settings VALUES (?, ?)", (LAST_WRITE, token))
     if _checkpoint(db, 1):
