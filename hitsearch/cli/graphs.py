@@ -194,9 +194,14 @@ def _scores_format(files: tuple[str, ...], options: dict[str, Any]) -> str | Non
             f"-o writes scores as {', '.join(allowed)}; "
             "end the file's name with one of those, or use --output-format"
         )
-    is_input = Path(options["output"]).resolve() in [Path(f).resolve() for f in files if f != "-"]
-    if is_input and format not in HOLD_NODE_ATTRIBUTES:
-        raise click.UsageError("-o would replace the edges with a table of nodes; name a new file")
+    inputs = [
+        Path(file).resolve() for file in (*files, options["nodes"]) if file not in ("-", None)
+    ]
+    if Path(options["output"]).resolve() in inputs and format not in HOLD_NODE_ATTRIBUTES:
+        raise click.UsageError("-o would replace an input with a table of scores; name a new file")
+    is_filtered = options["where"] or options["internal"] or options["site"] or options["transpose"]
+    if Path(options["output"]).resolve() in inputs and is_filtered:
+        raise click.UsageError("-o would replace an input with other edges; name a new file")
     return str(format)
 
 

@@ -1,4 +1,4 @@
-"""Keep part of a graph: the edges that meet conditions, or one site's links."""
+"""Keep part of a graph: the edges that meet conditions, one site's links, or all but totals."""
 
 import logging
 from collections.abc import Sequence
@@ -10,9 +10,11 @@ from hitsearch.errors import InputError
 from hitsearch.graph.model import Graph
 from hitsearch.graph.tables.columns import listed
 from hitsearch.graph.text import excerpt
-from hitsearch.graph.values import as_list, coded, find_name, parse_value
+from hitsearch.graph.values import as_list, coded, find_name, kind_of, parse_value
 
 log = logging.getLogger(__name__)
+
+_TOTALS = ("all", "total", "sum", "grand total")
 
 
 def where(graph: Graph, conditions: Sequence[tuple[str, str]], *, may_be_empty: bool) -> Graph:
@@ -46,6 +48,20 @@ def where(graph: Graph, conditions: Sequence[tuple[str, str]], *, may_be_empty: 
 
 def _comparable(value: object) -> object:
     return parse_value("" if value is None else str(value).strip().casefold())
+
+
+def without_totals(matrix: Graph) -> Graph:
+    """Drop the row and column of a labelled matrix that are called totals, if they do add up."""
+    weights = matrix.edge_attributes.get("weight", np.ones(len(matrix.sources)))
+    is_total = np.array([str(name).casefold() in _TOTALS for name in matrix.names], dtype=bool)
+    if not is_total.any() or kind_of(weights) == "string":
+        return matrix
+    for own, other in ((matrix.sources, matrix.targets), (matrix.targets, matrix.sources)):
+        signed = np.where(is_total[own], -1, 1) * np.asarray(weights, dtype=float)
+        if is_total[own].any() and not np.allclose(np.bincount(other, signed), 0, atol=1e-6):
+            return matrix
+    log.warning("%s: the row or column of totals is left out", matrix.origin.name)
+    return matrix.with_nodes(~is_total)
 
 
 def internal(graph: Graph, site: str | None) -> Graph:

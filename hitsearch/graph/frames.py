@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from hitsearch.errors import InputError
+from hitsearch.graph.filters import without_totals
 from hitsearch.graph.model import Graph, Origin
 from hitsearch.graph.tables.columns import ends_by_name, listed, names_both_ends
 from hitsearch.graph.tables.crawls import has_follow_column
@@ -119,4 +120,4 @@ def _from_labelled(side: Sequence[Hashable], columns: Mapping[Any, Any]) -> Grap
     rows, places = np.nonzero(~np.isnan(values) & (values != 0))
     weights = {"weight": values[rows, places]}
     graph = Graph(names, codes[rows], codes[len(side) + places], edge_attributes=weights)
-    return graph.with_weights("weight")
+    return without_totals(graph.with_weights("weight"))

@@ -1,7 +1,7 @@
 """Turn a user's choice of nodes into PageRank's teleport vector."""
 
 from collections.abc import Hashable, Iterable
-from itertools import dropwhile
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -55,38 +55,46 @@ def _from_file(text: Text, index: _Index) -> list[tuple[str, float]]:
     if all(node in index for node, _ in entries):
         return entries
     separator = find_separator(sample_lines(text))
-    table = list(rows(text, separator, 1))
-    if separator is None and not any(len(cells) == 2 and is_number(cells[1]) for _, cells in table):
-        table = [(number, [line]) for number, line in text.content_lines()]
-
-    def is_heading(row: Row) -> bool:
-        return node_key(row[1][0]) not in index and not any(map(is_number, row[1][1:]))
-
-    body = list(dropwhile(is_heading, table))
-    # Above bare nodes, only a usual heading can be told from a misspelt node.
-    is_clear = any(len(cells) > 1 for _, cells in table) or any(
-        bare(cells[0]) in ID_NAMES for _, cells in table[:1]
-    )
-    if len(table) > len(body) > 0 and is_clear:
-        text.note(body[0][0], "the nodes start here; the lines above are taken as a header")
-        table = body
-    cells = ["".join(cells[1:2]) or "1" for _, cells in table]
-    weights = parse_column(cells, commas_are_decimal=separator == ";")
-    for (number, row), cell in zip(table, cells, strict=True):
-        if node_key(row[0]) not in index:
+    # Spaces separate only before weights, since a name may hold them.
+    has_weights = any(is_number(line.rpartition(" ")[2]) for _, line in text.content_lines())
+    table = list(rows(text, separator or (None if has_weights else "\t"), 1))
+    header = _header(table, index)
+    node, weight, width = 0, 1, 2
+    if header:
+        text.note(table[len(header) - 1][0], "read as a header")
+        table, names = table[len(header) :], list(map(bare, header[-1]))
+        node = next((names.index(name) for name in ID_NAMES if name in names), 0)
+        weight, width = (
+            (names.index("weight"), len(names)) if "weight" in names else (int(node == 0), 2)
+        )
+    cells = ["".join(row[weight : weight + 1]) for _, row in table]
+    column = parse_column(cells, commas_are_decimal=separator == ";")
+    found = []
+    for (number, row), cell, value in zip(table, cells, column, strict=True):
+        name = node_key("".join(row[node : node + 1]))
+        if name not in index:
             raise text.error(
-                number, f"cannot personalize on {excerpt(row[0])}: there is no such node"
+                number, f"cannot personalize on {excerpt(name)}: there is no such node"
             )
-        if len(row) > 2 or not is_number(cell):
+        if (cell and not is_number(cell)) or len(row) > width:
             raise text.error(number, f"expected a node and its weight, but found {listed(row)}")
-        if "," in cell and isinstance(weights[0], str):
+        if "," in cell and isinstance(value, str):
             raise text.error(
-                number, f"the weight {excerpt(cell)} is ambiguous; write decimals with a point"
+                number, f"the weight {excerpt(cell)} is ambiguous; use a decimal point"
             )
-    return [
-        (node_key(row[0]), float(cell.replace(",", ".")))
-        for (_, row), cell in zip(table, cells, strict=True)
-    ]
+        found.append((name, float(cell.replace(",", ".") or 1)))
+    if any(cells) and "" in cells:
+        text.note(table[cells.index("")][0], "a node with no weight counts as 1")
+    return found
+
+
+def _header(table: list[Row], index: _Index) -> list[list[str]]:
+    """Return the opening rows that hold neither a node nor a number."""
+    cells = [row for _, row in table]
+    above = list(takewhile(lambda row: not any(c in index or is_number(c) for c in row), cells))
+    # Above bare nodes, only a usual heading can be told from a misspelt node.
+    is_clear = above and (len(above[-1]) > 1 or bare(above[-1][0]) in ID_NAMES)
+    return above if is_clear and len(above) < len(cells) else []
 
 
 def _index(graph: Graph) -> _Index:

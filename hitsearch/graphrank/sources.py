@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hitsearch.errors import InputError
 from hitsearch.graph import filters, parts
 from hitsearch.graph.formats import read_graph, read_nodes
 from hitsearch.graph.model import Graph
@@ -44,6 +45,8 @@ def read_files(files: GraphFiles) -> Graph:
         else read_graph(paths[0], options)
     )
     if files.nodes:
+        if graph.labels or graph.node_attributes:
+            raise InputError(f"--nodes goes with a table of edges; {paths[0]} has its own nodes")
         graph = read_nodes(graph, files.nodes, options.encoding)
     if files.internal or files.site:
         graph = filters.internal(graph, files.site)

@@ -262,7 +262,14 @@ def test_the_columns_taken_are_named(run):
 
 
 @pytest.mark.parametrize(
-    "content", ["/a,3\n/b,1\n", 'URL;Visits\n"/a";1,5\n/b;0,5\n', "/a\t3\n/b\n", "/a 3\n/b 1\n"]
+    "content",
+    [
+        "/a,3\n/b,1\n",
+        'URL;Visits\n"/a";1,5\n/b;0,5\n',
+        "/a\t3\n/b\n",
+        "/a 3\n/b 1\n",
+        "weight,why,url\n3,x,/a\n1,y,/b\n",
+    ],
 )
 def test_personalizing_from_a_table(scores, content):
     Path("weights.csv").write_text(content)

@@ -17,6 +17,8 @@ from tests.graph.reading import arrows, edges, read
     ("content", "expected"),
     [
         ("source,b,c,d\na,1,1,0\nb,0,1,0\nc,0,0,1\n", "a>b a>c b>c c>d"),
+        ("source,b,c,All\na,1,2,3\nb,0,1,1\nAll,1,3,4\n", "a>b a>c b>c"),
+        ("word,all,b\nall,0,2\nb,1,0\n", "all>b b>all"),
         ("source,2,3\n1,1,1\n2,0,1\n", "1>2 1>3 2>3"),
         (",c,a,b\na,0,0,1\nb,1,0,0\nc,0,0,0\n", "a>b b>c"),
         ('"","V1","V2","V3"\n"1",0,1,1\n"2",0,0,1\n"3",1,0,0\n', "1>2 1>3 2>3 3>1"),

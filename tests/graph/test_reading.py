@@ -214,6 +214,7 @@ def test_an_ambiguous_number_is_not_guessed(weights):
         ("2\n1\n5\n", "line 3"),
         ("a b\nb c\nNew York a\n", "line 3: .*double quotes"),
         ("1 2 3\n2 3 4 5 6\n", "line 2"),
+        ("who whom\n1 5 6\n2 6 7\n", "line 2: expected 2 values"),
         ("Source,Target,Weight\na,b,1,5\n", "line 2: expected 3 values"),
         ("Source,Target\na,\n", "line 2: expected a source and a target"),
         ('Source,Target\n"a,b\nc,d\n', "line 2: the quotes"),

@@ -23,6 +23,9 @@ from tests.graph.reading import arrows, read
         ("Seite,Adresse\nhttp://a/,http://b/\n", "http://a/>http://b/"),
         ("id,cited,citing\n1,5,6\n", "6>5"),
         ("Links from here to there\nfrom to\na b\n", "a>b"),
+        ('"from" "to"\n"1" "a" "b"\n"2" "b" "c"\n', "a>b b>c"),
+        ("My graph\n/a /b 1\n/b /c 2\n", "/a>/b /b>/c"),
+        ("p q\n3 1\n1 2\n2 3\n", "3>1 1>2 2>3"),
         ("e 0 1\ne 0 2\ne 3 2\n", "0>1 0>2 3>2"),
         ("hub a 1\nhub b 2\n", "hub>a hub>b"),
         ("a\tpp\tb\nb\tpp\tc\n", "a>b b>c"),
@@ -46,7 +49,7 @@ def test_the_ends(content, expected):
         ("Linking page,Last crawled\n/a,May\n", {"target": "last crawled"}, "/a>May"),
         ("user,film,stars\na,7,5\nb,8,4\n", {"source": "1", "target": "2"}, "a>7 b>8"),
         ("7,a,b\n8,b,c\n", {"source": "2", "target": "3"}, "a>b b>c"),
-        ("a b c\nd e f\n", {"source": "1", "target": "3"}, "a>c d>f"),
+        ("a b c\nd e f\n", {"target": "3"}, "a>c d>f"),
         (
             "n 0 /a\nn 1 /b\ne 0 1\n",
             {"source": "2", "target": "3", "where": (("column1", "e"),)},
@@ -87,7 +90,7 @@ def test_a_crawl_keeps_followed_links_and_redirects(header, link, moved, caplog)
     content = EXPORT.format(header, link=link, moved=moved)
     graph = read(content)
     assert (arrows(graph), graph.size) == ("/a>/b /b>/c", 3)
-    assert "of 4 rows it leaves out 1 by" in caplog.text
+    assert "of 4 rows it leaves out 1 whose" in caplog.text
     assert len(read(content, all_links=True).sources) == 4
     assert arrows(read(content, where=((header.split(",")[0], "css"),))) == "/a>/s"
 

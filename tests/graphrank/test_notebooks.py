@@ -31,6 +31,7 @@ def same(given, edges, **options):
         pd.DataFrame(PAIRS, index=[0, 1, 5, 9]),
         pl.DataFrame(TABLE),
         pd.crosstab(FRAME.source, FRAME.target),
+        pd.crosstab(FRAME.source, FRAME.target, margins=True),
         np.array(PAIRS),
         GRAPH.edges,
         GRAPH.in_edges(data=True),

@@ -26,7 +26,7 @@ _UNSUPPORTED = {
     "UCINET DL": (".dl", r"dl[\s,]+(n[rcm]?\s*[=\s]\s*\d|format\b)"),
     "XGMML": (".xgmml", r"(<[?!][^>]*>\s*)*<graph\s"),
     "GDF": (".gdf", r"nodedef>"),
-    "DIMACS": (".dimacs", r"(c\b.*\n)*p\s+[a-z]+\s+\d+\s+\d+(\n|$)"),
+    "DIMACS": (".dimacs", r"(c\b.*\n)*p +[a-z]+ +\d+ +\d+(\n|$)"),
     "LEDA": (".gw .lgr", r"leda\.graph"),
     "Tulip": (".tlp", r"\(tlp\b"),
     "Netdraw VNA": (".vna", r"\*(node|tie) data"),

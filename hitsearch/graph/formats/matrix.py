@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from hitsearch.errors import InputError
+from hitsearch.graph.filters import without_totals
 from hitsearch.graph.formats.writing import weights_of
 from hitsearch.graph.model import Graph, Names, Origin, positions
 from hitsearch.graph.tables.columns import is_end_name, names_both_ends
@@ -54,7 +55,7 @@ def looks_like(text: Text) -> bool:
         return False
     if not below or not all(_is_entry(cell) for cells in below for cell in cells[1:]):
         return False
-    side, columns = [cells[0] for cells in below], _column_names(top, below)
+    side, columns = [node_key(cells[0]) for cells in below], _column_names(top, below)
     is_square = len(columns) == len(side) and set(columns) == set(side)
     if is_square and (len(columns) == len(top) or not is_number(top[0])) and len(side) > 1:
         return True
@@ -86,11 +87,12 @@ def _names_only_columns(top: list[str], below: Cells) -> bool:
 def _column_names(top: list[str], below: Cells) -> list[str]:
     """Return the names along the top, spelt as they are down the side."""
     # R's write.table leaves out the corner.
-    names = top if all(len(cells) == len(top) + 1 for cells in below) else top[1:]
-    side = [cells[0] for cells in below]
+    has_corner = not all(len(cells) == len(top) + 1 for cells in below)
+    names = list(map(node_key, top[has_corner:]))
+    side = [node_key(cells[0]) for cells in below]
 
     def as_r_spells(name: str) -> str:
-        return re.sub(r"^[VX](?=[\d.])", "", re.sub(r"\W", ".", name))
+        return re.sub(r"^[VXvx](?=[\d.])", "", re.sub(r"\W", ".", name))
 
     # R turns the column 1 into V1 or X1, and `New York` into `New.York`.
     is_respelt = set(names) != set(side) and list(map(as_r_spells, names)) == list(
@@ -111,7 +113,7 @@ def read(text: Text, options: ReadOptions) -> Graph:
         problem = f"a matrix of {len(table)} rows needs as many values a row, not {len(top)}"
         raise text.error(table[0][0], problem)
     if is_named:
-        columns = list(map(node_key, _column_names(top, below) if has_side else top))
+        columns = _column_names(top, below) if has_side else list(map(node_key, top))
         side = [node_key(cells[0]) for cells in below] if has_side else columns
         if len(set(side) - {""}) < len(side) or len(set(columns) - {""}) < len(columns):
             raise text.error(table[0][0], "each row and each column needs a name of its own")
@@ -138,13 +140,14 @@ def read(text: Text, options: ReadOptions) -> Graph:
                 weights.append(cell)
                 lines.append(number)
     column = parse_column(weights)
-    return Graph(
+    graph = Graph(
         names,
         positions(sources),
         positions(targets),
         edge_attributes={} if set(column) <= {1} else {"weight": column},
         origin=Origin(text.name, "matrix", lines),
     )
+    return without_totals(graph) if is_named else graph
 
 
 def merged_entries(graph: Graph) -> sparse.csr_array:

@@ -1,4 +1,4 @@
-"""Choose the two columns that hold a table's edges, or decline to. See docs/graphs.md#tables."""
+"""Choose the two columns that hold a table's edges, or decline to. See docs/graph-tables.md."""
 
 import re
 from collections.abc import Mapping, Sequence

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hitsearch.graph.model import Graph
-from hitsearch.graph.tables.columns import Content, bare, content_of
+from hitsearch.graph.tables.columns import Content, bare, content_of, listed
 from hitsearch.graph.text import ReadOptions, excerpt
 from hitsearch.graph.values import as_list, coded, take
 
@@ -74,7 +74,8 @@ def followed_links(graph: Graph, target: str, options: ReadOptions) -> Graph:
     keep, reasons = np.ones(len(graph.sources), dtype=bool), []
     for column, rows in dropped.items():
         if count := np.count_nonzero(rows := rows & keep & ~redirects):
-            reasons.append(f"{count:,} by {excerpt(column)}")
+            values = coded(take(graph.edge_attributes[column], np.flatnonzero(rows))).values
+            reasons.append(f"{count:,} whose {excerpt(column)} is {listed(values)}")
             keep &= ~rows
     if not reasons:
         return graph

@@ -32,6 +32,8 @@ from hitsearch.graph.tables.rows import (
 from hitsearch.graph.text import ReadOptions, Text, excerpt
 from hitsearch.graph.values import find_name, is_number
 
+_TITLE_NOTE = "the table starts here; the lines above it are taken as a title"
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -64,11 +66,16 @@ def find_layout(text: Text, options: ReadOptions) -> Layout:
     split = [(number, split_line(line, separator)) for number, line in sample]
     if options.header is not False and (title := title_length(split)):
         split = split[title:]
-        text.note(split[0][0], "the table starts here; the lines above it are taken as a title")
+        text.note(split[0][0], _TITLE_NOTE)
     (number, first), below = split[0], [cells for _, cells in split[1:]]
     has_header = _is_header(first, below) if options.header is None else options.header
     if not has_header:
         return _with_ends(text, Layout(separator, number), split[0], options)
+    # Above longer rows, it is a title, unless they start with row numbers that it does not name.
+    is_numbered = all(cells[:1] == [str(row)] for row, cells in enumerate(below, 1))
+    if options.header is None and not is_numbered and min(map(len, below)) > len(first):
+        text.note(split[1][0], _TITLE_NOTE)
+        return _with_ends(text, Layout(separator, split[1][0]), split[1], options)
     if options.header is None:
         text.note(number, "read as a header; if it is an edge, use --no-header")
     return _with_ends(text, Layout(separator, number + 1, first), split[0], options)
@@ -76,42 +83,51 @@ def find_layout(text: Text, options: ReadOptions) -> Layout:
 
 def _under_known_names(text: Text, sample: list[Line], options: ReadOptions) -> Layout | None:
     """Find a row, under any title, that has the names asked for or else a usual pair."""
-    wanted = [name for name in (options.source, options.target) if name is not None]
-
-    def names_ends(cells: list[str]) -> bool:
-        found = [name for name in wanted if find_name(name, cells)]
-        is_asked = found and (found == wanted or not any(map(is_number, found)))
-        has_all = all(name in found or name.isdecimal() for name in wanted)
-        is_usual = names_both_ends(cells)
-        return len(cells) > 1 and (
-            is_usual or bool(is_asked and has_all and not all(map(is_number, cells)))
-        )
-
-    candidates = sample[: MAX_TITLE_LINES + 1]
-    if sample[0][0] > 1:
-        # NumPy and others put the header in a comment.
-        number, line = next(text.lines(sample[0][0] - 1))
-        candidates = [*candidates, (number, line.lstrip("#% "))]
-    for number, line in candidates:
+    for number, line in _header_candidates(text, sample):
         for separator in (*SEPARATORS, None):
             header = split_line(line, separator)
-            if not names_ends(header):
+            if not _names_ends(header, options):
                 continue
             above = [split_line(other, separator) for n, other in sample if n < number]
             below = [split_line(other, separator) for n, other in sample if n > number]
             is_commented = number < sample[0][0]
+            if _has_row_names(line, header, below):
+                header = ["", *header]
             # A title such as "Links from A to B" splits at its spaces too.
-            if (is_commented or separator is None) and below and len(header) not in map(len, below):
-                is_short = not is_commented and 1 < max(map(len, below)) == len(header) - 1
-                if not (is_short and names_both_ends(header[:2])):
-                    continue
-            if recur(above, below):
+            may_be_prose = is_commented or (separator is None and not names_both_ends(header[:2]))
+            if recur(above, below) or (
+                may_be_prose and below and len(header) not in map(len, below)
+            ):
                 continue
             if above:
                 text.note(number, "this is the header; the lines above it are taken as a title")
             layout = Layout(separator, number + 1, header, header_is_certain=not is_commented)
             return _with_ends(text, layout, (number, header), options)
     return None
+
+
+def _header_candidates(text: Text, sample: list[Line]) -> Iterator[Line]:
+    yield from sample[: MAX_TITLE_LINES + 1]
+    if sample[0][0] > 1:
+        # NumPy and others put the header in a comment.
+        number, line = next(text.lines(sample[0][0] - 1))
+        yield number, line.lstrip("#% ")
+
+
+def _names_ends(cells: list[str], options: ReadOptions) -> bool:
+    chosen = filter(None, (options.source, options.target))
+    names = [name for name in chosen if position_of(name, (), len(cells)) is None]
+    has_names = names and all(find_name(name, cells) for name in names)
+    is_header = has_names and len(cells) > 1 and not all(map(is_number, cells))
+    return bool(is_header) or names_both_ends(cells)
+
+
+def _has_row_names(line: str, header: list[str], below: list[list[str]]) -> bool:
+    """R's write.table quotes its header, and leaves out the name of the column of row names."""
+    is_short = all(len(cells) == len(header) + 1 for cells in below)
+    return (
+        line.startswith('"') and is_short and len({cells[0] for cells in below}) == len(below) > 0
+    )
 
 
 def _is_header(first: list[str], below: list[list[str]]) -> bool:
@@ -138,16 +154,18 @@ def _with_ends(text: Text, layout: Layout, first: Row, options: ReadOptions) -> 
     sample = [cells for _, cells in islice(layout.rows(text), SAMPLE_LINES) if cells != header]
     # A row that is too long or too short is reported later, with its own line.
     width = len(first[1])
-    if not header and layout.separator is None and len(set(map(len, sample))) > 1:
-        width = 2
-    columns = _columns(sample, width)[: max(width, 2)]
     source, target = (_position(text, first, header, n) for n in (options.source, options.target))
+    is_positional = not header and source is None and target is None
+    if is_positional and layout.separator is None and len(set(map(len, sample))) > 1:
+        width = 2
+    if not header and not is_positional:
+        source, target = source or 0, 1 if target is None else target
+    columns = _columns(sample, max(width, 2))[: max(width, 2)]
     ends = choose_ends(header, columns, source, target)
-    if ends == (1, 2) and not header and (source, target) == (None, None) and sample[0][0]:
+    if is_positional and ends == (1, 2) and len(set(columns[0])) == 1:
         # A tag is the same in every row, and not just in those sampled.
-        is_same = len(set(columns[0])) == 1
-        if is_same and any(cells[0] != sample[0][0] for _, cells in layout.rows(text)):
-            ends = None
+        is_tag = all(cells[0] == columns[0][0] for _, cells in layout.rows(text))
+        ends = ends if is_tag or not columns[0][0] else None
     if ends is None:
         raise text.error(
             number,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from hitsearch.graph.model import Graph, positions
 from hitsearch.graph.tables.columns import bare, listed
-from hitsearch.graph.tables.rows import MAX_TITLE_LINES, all_rows
+from hitsearch.graph.tables.rows import MAX_TITLE_LINES, find_separator, rows, sample_lines
 from hitsearch.graph.tables.table import node_key, plain_name
 from hitsearch.graph.text import Text, excerpt
 from hitsearch.graph.values import Column, as_list, find_name, parse_column
@@ -17,7 +17,8 @@ ID_NAMES = ("id", "nodeid", "node", "name", "url", "address", "label")
 
 def with_node_table(graph: Graph, text: Text) -> Graph:
     """Give a graph the table's nodes, in its order, with their labels and other columns."""
-    table = all_rows(text)
+    separator = find_separator(sample_lines(text)) or "\t"
+    table = list(rows(text, separator, 1))
     top = next(
         (
             i
@@ -60,7 +61,10 @@ def with_node_table(graph: Graph, text: Text) -> Graph:
     }
     label = find_name("label", list(columns)) or find_name("name", list(columns))
     labels = list(map(plain_name, columns.pop(label))) if label else None
-    attributes: dict[str, Column] = {name: parse_column(cells) for name, cells in columns.items()}
+    attributes: dict[str, Column] = {
+        name: parse_column(cells, commas_are_decimal=separator == ";")
+        for name, cells in columns.items()
+    }
     index = {name: position for position, name in enumerate(records)}
     moved = positions([index[name] for name in used])
     return replace(
@@ -70,4 +74,6 @@ def with_node_table(graph: Graph, text: Text) -> Graph:
         targets=moved[graph.targets],
         labels=labels,
         node_attributes=attributes,
+        # Scores can no longer be added to the original file, whose nodes differ.
+        origin=replace(graph.origin, text=None),
     )

@@ -51,12 +51,6 @@ def rows(text: Text, separator: str | None, first: int, headed: bool = False) ->
         raise text.error(number, f"the quotes in this row do not pair up ({error})") from None
 
 
-def all_rows(text: Text) -> list[Row]:
-    """Read a small table whole, whatever its separator."""
-    sample = sample_lines(text)
-    return list(rows(text, find_separator(sample) or "\t", 1))
-
-
 def split_line(line: str, separator: str | None) -> list[str]:
     """Split one line on its own, as a trial."""
     with suppress(InputError, csv.Error):
