@@ -72,6 +72,9 @@ class _Worker:
             raise answer
         return list(answer)
 
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
     def kill(self) -> None:
         self._process.kill()
 
@@ -150,6 +153,9 @@ def isolated(function: Callable[..., Result], arguments: tuple[Any, ...], second
         if not _can_start_workers():
             return function(*arguments)
         worker = _isolating.pop(function, None) or _Worker(function, _ISOLATED_BYTES)
+        if not worker.is_alive():  # Ctrl-C reaches it too, while it waits.
+            worker.close()
+            worker = _Worker(function, _ISOLATED_BYTES)
         deadline = threading.Timer(seconds, worker.kill)
         deadline.start()
         try:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode
+from selectolax.lexbor import LexborHTMLParser
 
 from hitsearch.extract.links import Base
 from hitsearch.pages import Link, Page, language_tag
@@ -53,7 +53,7 @@ class Declarations:
         for name, value in headers:
             match name.lower():
                 case "x-robots-tag":
-                    self.robots |= header_directives([value])
+                    self.robots |= _header_directives(value)
                 case "link":
                     from requests.utils import parse_header_links
 
@@ -72,6 +72,7 @@ class Declarations:
         for node in tree.tags("link"):
             link = node.attributes
             self._add_link(link.get("rel"), link.get("href") or "", link.get("hreflang"))
+        fallback = ""
         for node in tree.tags("meta"):
             meta = node.attributes
             name, content = (meta.get("name") or "").lower(), meta.get("content") or ""
@@ -82,8 +83,12 @@ class Declarations:
                 self.excluded |= name == "hitsearch" and bool({"noindex", "none"} & {*directives})
             elif name == "description":
                 self.description = self.description or " ".join(content.split())
-            elif (pragma := meta.get("http-equiv")) and _applies(node, content, tree):
-                self._add_pragma(pragma.lower(), content)
+            elif node.parent is not None and node.parent.tag == "noscript":
+                fallback = fallback or _refresh_target(content)
+            else:
+                self._add_pragma((meta.get("http-equiv") or "").lower(), content)
+        if fallback and _is_scripted(fallback, tree):
+            self.refresh = self.refresh or fallback
 
     def describe(self, page: Page, base: Base, *, ignore_nofollow: bool) -> Page:
         """Add what was declared to a page that was read from the same body."""
@@ -114,37 +119,35 @@ class Declarations:
 
     def _add_pragma(self, name: str, value: str) -> None:
         if name == "refresh":
-            self.refresh = self.refresh or refresh_target(value)
+            self.refresh = self.refresh or _refresh_target(value)
         elif name == "content-language":
             self.language = self.language or value
 
 
-def header_directives(values: Iterable[str]) -> frozenset[str]:
-    """Return the directives in X-Robots-Tag headers that are meant for this crawler.
+def _header_directives(value: str) -> set[str]:
+    """Return the directives in an X-Robots-Tag header that are meant for this crawler.
 
-    >>> sorted(header_directives(["otherbot: noindex, none", "max-snippet: 0, NoFollow"]))
-    ['nofollow']
+    >>> _header_directives("max-snippet: 0, NoFollow, otherbot: noindex, none")
+    {'nofollow'}
     """
-    found: set[str] = set()
-    for value in values:
-        applies = True
-        for part in value.lower().split(","):
-            name, colon, rest = part.strip().partition(":")
-            if not colon:
-                rest = name
-            elif name.startswith(_VALUED) or " " in name.strip():
-                continue
-            else:
-                applies = name.strip() in ("hitsearch", "*")
-            if applies:
-                found.update(rest.split())
-    return frozenset(found)
+    found, applies = set[str](), True
+    for part in value.lower().split(","):
+        name, colon, rest = part.strip().partition(":")
+        if not colon:
+            rest = name
+        elif name.startswith(_VALUED) or " " in name.strip():
+            continue
+        else:
+            applies = name.strip() in ("hitsearch", "*")
+        if applies:
+            found.update(rest.split())
+    return found
 
 
-def refresh_target(value: str) -> str:
+def _refresh_target(value: str) -> str:
     """Return the URL, as written, to which a refresh soon leads; empty if there is none.
 
-    >>> [refresh_target(v) for v in ("0; URL = 'a b'c", "1.5,what's-new", "5; ", "900; url=out")]
+    >>> list(map(_refresh_target, ["0; URL = 'a b'c", "1.5,what's-new", "5; ", "900; url=out"]))
     ['a b', "what's-new", '', '']
     """
     match = _REFRESH.match(value)
@@ -153,10 +156,8 @@ def refresh_target(value: str) -> str:
     return (match[2] or match[3] or match[4] or "").strip()
 
 
-def _applies(meta: LexborNode, content: str, tree: LexborHTMLParser) -> bool:
-    """Inside <noscript>, a refresh counts only if a script sends everyone else the same way."""
-    if meta.parent is None or meta.parent.tag != "noscript":
-        return True
-    target, script = refresh_target(content), tree.css_first("script:not([src])")
+def _is_scripted(target: str, tree: LexborHTMLParser) -> bool:
+    """Tell whether a script sends readers to where <noscript> sends the others."""
+    script = tree.css_first("script:not([src])")
     code = script.text() if script else ""
     return "location" in code and (f'"{target}"' in code or f"'{target}'" in code)

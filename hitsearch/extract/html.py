@@ -67,14 +67,6 @@ class Extracted:
     #: The names of the selectors that were given and matched nothing.
     unmatched: tuple[str, ...] = ()
 
-    @property
-    def robots(self) -> frozenset[str]:
-        return frozenset({"noindex"} if self.page.noindex else ())
-
-    @property
-    def canonical(self) -> str | None:
-        return self.page.canonical
-
 
 def fingerprint(body: bytes, selectors: Selectors) -> str:
     """Return a value that changes whenever extracting these bytes could give another page."""

@@ -13,19 +13,18 @@ from typing import TYPE_CHECKING, Any
 
 from hitsearch import urls
 from hitsearch.extract.html import Extracted, Selectors, extract
-from hitsearch.extract.refusals import Refusal
+from hitsearch.extract.refusals import MAX_SECONDS, Refusal
 from hitsearch.pages import MAX_HEADING_CHARACTERS, language_tag
+from hitsearch.workers import WorkerLostError, isolated
 
 if TYPE_CHECKING:
     from markdown_it import MarkdownIt
     from markdown_it.rules_inline import StateInline
     from markdown_it.token import Token
 
-_FRONT_MATTER = re.compile(
-    r"\s*(---|\+\+\+)[ \t]*\r?\n(|.*?\n)(?:\1|\.\.\.)[ \t]*\r?(?:\n|\Z)", re.S
-)
+_FRONT_MATTER = re.compile(r"\s*(---|\+\+\+)[ \t]*\n(|.*?\n)(?:\1|\.\.\.)[ \t]*(?:\n|\Z)", re.S)
 _MAX_FRONT_MATTER = 20_000
-_FIELD = re.compile(r"^(\w+) *[:=][ \t]*(.*?)\r?$", re.MULTILINE)
+_FIELD = re.compile(r"^(\w+) *[:=][ \t]*(.*?)$", re.MULTILINE)
 _WIKI_LINK = re.compile(r"(!?)\[\[([^\[\]\n]{1,300})\]\]")
 # `{#id}` or `{: #id .class}`, as Pandoc, kramdown, Hugo and MkDocs write it.
 _EXPLICIT_ID = re.compile(r"\{:? ?#([^\s{}]+)[^{}]*\}$")
@@ -75,6 +74,16 @@ def read_markdown(
 
     `wiki` gives the URL of each of its `wiki_names` that stands for a file.
     """
+    # References and tables can make a small file render as gigabytes.
+    try:
+        return isolated(_read, (text, name, file_url, url, wiki, selectors), MAX_SECONDS)
+    except (WorkerLostError, MemoryError):
+        return Refusal.TOO_COSTLY
+
+
+def _read(
+    text: str, name: str, file_url: str, url: str, wiki: Mapping[str, str], selectors: Selectors
+) -> Extracted | Refusal:
     fields, body = front_matter(text)
 
     def field(*keys: str) -> str:

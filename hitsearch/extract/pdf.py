@@ -7,7 +7,7 @@ from contextlib import closing
 from typing import Any
 
 from hitsearch import urls
-from hitsearch.extract.refusals import MAX_PDF_PAGES, MAX_PDF_SECONDS, MAX_URL_CHARACTERS, Refusal
+from hitsearch.extract.refusals import MAX_PDF_PAGES, MAX_SECONDS, MAX_URL_CHARACTERS, Refusal
 from hitsearch.pages import MAX_ANCHOR_CHARACTERS, MAX_HEADING_CHARACTERS, Link, Page, Section
 from hitsearch.workers import WorkerLostError, isolated
 
@@ -26,9 +26,9 @@ def is_pdf(head: bytes | bytearray) -> bool:
 def read_pdf(body: bytes, url: str) -> Page | Refusal:
     # PDFium is not thread-safe, and a small file can keep it busy for hours.
     try:
-        return isolated(_read, (body, url), MAX_PDF_SECONDS)
-    except WorkerLostError:
-        return Refusal.COSTLY_PDF
+        return isolated(_read, (body, url), MAX_SECONDS)
+    except (WorkerLostError, MemoryError):
+        return Refusal.TOO_COSTLY
 
 
 def _read(body: bytes, url: str) -> Page | Refusal:
@@ -42,8 +42,6 @@ def _read(body: bytes, url: str) -> Page | Refusal:
         return Refusal.ENCRYPTED_PDF if error.err_code in locked else Refusal.DAMAGED_PDF
     except UnicodeError:
         return Refusal.DAMAGED_PDF
-    except MemoryError:
-        return Refusal.COSTLY_PDF
 
 
 def _page(document: Any, url: str) -> Page | Refusal:

@@ -7,7 +7,7 @@ MAX_TANGLED_TAGS = 200_000
 MAX_ATTRIBUTES = 1000
 MAX_URL_CHARACTERS = 8000
 MAX_PDF_PAGES = 5000
-MAX_PDF_SECONDS = 60
+MAX_SECONDS = 60
 
 
 class Refusal(Enum):
@@ -30,4 +30,4 @@ class Refusal(Enum):
     ENCRYPTED_PDF = "an encrypted PDF"
     DAMAGED_PDF = "a damaged PDF"
     LONG_PDF = f"a PDF of more than {MAX_PDF_PAGES:,} pages"
-    COSTLY_PDF = f"a PDF that crashed its reader, or took more than {MAX_PDF_SECONDS} seconds"
+    TOO_COSTLY = f"its reader crashed, ran out of memory or took more than {MAX_SECONDS} seconds"

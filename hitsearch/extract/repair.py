@@ -26,12 +26,13 @@ _SWALLOWS = re.compile(
     rb"<(?:script|style|title|textarea|iframe|noscript|object|select|template)\b[^<>]*+(?<=/)>"
 )
 _CDATA_TEXT = re.compile(rb"<(?!script|style)\w[^<>]*+>[^<]*+<!\[CDATA\[")
-# Void elements, those that the next of their kind closes, and the shapes of SVG.
+# Void elements, and those that the next of their kind closes.
 _NEVER_NESTED = frozenset(
     b"area base br col embed frame hr img input link meta param source track wbr"
-    b" p tr td th tbody thead tfoot colgroup option"
-    b" path circle ellipse line polygon polyline rect stop use".split()
+    b" p tr td th tbody thead tfoot colgroup option".split()
 )
+# These close themselves, in a drawing.
+_SHAPES = frozenset(b"path circle ellipse line polygon polyline rect stop use".split())
 _LIST_OF = {b"li": b"ul", b"dt": b"dl", b"dd": b"dl"}
 _FORMATTING = frozenset(b"b big code em font i nobr s small strike strong tt u".split())
 # Python's parser takes quadratic time over comments and tags that never end.
@@ -68,23 +69,25 @@ def _has_too_many_attributes(html: bytes) -> bool:
 def _is_tangled(html: bytes) -> bool:
     """Tell whether tags may nest too deep. Only an end tag in its right place counts as one."""
     stack = [b""]
-    formatting = copies = 0
+    formatting = copies = strays = 0
     for name in filter(None, _TAG_NAME.findall(html.lower())):
         if name[0] == 47:  # A slash.
             if name[1:] == stack[-1]:
                 formatting -= stack.pop() in _FORMATTING
             elif stack[-1] in _LIST_OF and name[1:] == stack[-2]:
                 del stack[-2:]
+            else:
+                strays += name[1:] not in _NEVER_NESTED and name[1:] not in _SHAPES
             continue
         copies += formatting
         if name in _LIST_OF and _LIST_OF[name] == _LIST_OF.get(stack[-1]):
             stack.pop()
-        if name not in _NEVER_NESTED:
+        if name not in _NEVER_NESTED and not (name in _SHAPES and b"svg" in stack):
             formatting += name in _FORMATTING
             stack.append(name)
             if len(stack) > MAX_DEPTH:
                 return True
-    return copies > _MAX_COPIES
+    return copies > _MAX_COPIES or strays > _FEW_TAGS
 
 
 def _rewritten(html: bytes, unwanted: frozenset[bytes]) -> bytes | Refusal:

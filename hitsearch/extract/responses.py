@@ -4,7 +4,6 @@ import re
 
 from hitsearch import urls
 from hitsearch.extract.declarations import Declarations, Headers
-from hitsearch.extract.declarations import header_directives as header_directives
 from hitsearch.extract.encoding import html_encoding
 from hitsearch.extract.html import Extracted, Selectors, extract
 from hitsearch.extract.links import Base
@@ -92,29 +91,3 @@ def _read_pdf(
     declared = Declarations()
     declared.add_headers(headers)
     return Extracted(declared.describe(page, Base(address), ignore_nofollow=ignore_nofollow))
-
-
-# Superseded by `read`, `is_readable` and `Refusal`.
-NOINDEX = Refusal.NOINDEX.value
-NOT_HTML = "not HTML"
-BAD_REDIRECT = Refusal.BAD_REDIRECT.value
-BAD_COMPRESSION = Refusal.BAD_COMPRESSION.value
-NO_HTML = "empty, or binary data"
-
-
-def is_html(content_type: str, head: bytes | bytearray | None = None) -> bool:
-    return "application/" not in content_type.replace("application/x", "") and is_readable(
-        content_type, head
-    )
-
-
-def is_noindex(directives: frozenset[str]) -> bool:
-    return not directives.isdisjoint({"noindex", "none"})
-
-
-def read_html(
-    body: bytes, content_type: str, directives: frozenset[str], address: str, selectors: Selectors
-) -> Extracted | None:
-    headers = [("Content-Type", content_type), ("X-Robots-Tag", ",".join(directives))]
-    extracted = read(body, headers, address, selectors)
-    return None if isinstance(extracted, Refusal) else extracted

@@ -175,7 +175,7 @@ def _preview(path: Path) -> bytes:
 
 
 def _decoded(body: bytes) -> str:
-    return body.decode(text_encoding(body), "replace")
+    return re.sub("\r\n?", "\n", body.decode(text_encoding(body), "replace"))
 
 
 def _has_pagefind_body(path: Path) -> bool:

@@ -100,6 +100,7 @@ def test_xhtml_keeps_what_follows_an_empty_script():
         "<p><font color='#{}'>word </b></p>",
         "<div class=menu>word ",
         "<dl><dt>word ",
+        "<path>word ",
         "<dd><li>word ",
         "<a href='{}'><table><tr><td>word ",
     ],
@@ -142,6 +143,6 @@ def test_a_pdf_that_cannot_be_read_says_why_and_spares_the_next(monkeypatch):
     assert respond(pdf([]), PDF) is Refusal.SCANNED_PDF
     assert respond(b"%PDF-1.4 and no more", PDF) is Refusal.DAMAGED_PDF
     with monkeypatch.context() as patch:
-        patch.setattr(pdf_reader, "MAX_PDF_SECONDS", 0)
-        assert respond(pdf(*[["Slow"] * 20] * 2000), PDF) is Refusal.COSTLY_PDF
+        patch.setattr(pdf_reader, "MAX_SECONDS", 0)
+        assert respond(pdf(*[["Slow"] * 20] * 2000), PDF) is Refusal.TOO_COSTLY
     assert respond(pdf(["Fine"]), PDF).page.text == "Fine"

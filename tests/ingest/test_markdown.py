@@ -41,7 +41,7 @@ def test_file_names_become_urls_and_links_follow_them(run, store, tmp_path, styl
     [
         "---\ntitle: 'Knots: No'\ndescription: Loops\nlang: en-GB\ntags:\n  - rope\n---\n",
         "---\r\nTitle: Knots: No\r\ndescription: Loops\r\nlang: en-GB\r\ntags: rope\r\n---\r\n",
-        '+++\ntitle = "Knots: No"\ndescription = "Loops"\nlang = "en-GB"\ntags = ["rope"]\n+++\n',
+        '+++\rtitle = "Knots: No"\rdescription = "Loops"\rlang = "en-GB"\rtags = ["rope"]\r+++\r',
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
