@@ -12,9 +12,9 @@ from itertools import islice
 from hitsearch import urls
 from hitsearch.crawl.robots import Robots
 from hitsearch.errors import InputError
+from hitsearch.extract.encoding import html_encoding
 from hitsearch.extract.refusals import Refusal
 from hitsearch.extract.responses import too_large, web_url
-from hitsearch.files import marked_encoding
 from hitsearch.store.frontier import Lead
 
 # The limits of the sitemap protocol.
@@ -38,7 +38,7 @@ _GZIP = b"\x1f\x8b"
 _START_BYTES = 1 << 14
 _COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 _ENTITY = re.compile(r"&(?:amp|lt|gt|quot|apos|#\d{1,7}|#x[\da-fA-F]{1,6});")
-_LISTED_URL = re.compile(r"^[ \t]*(https?://\S+)", re.MULTILINE)
+_LISTED_URL = re.compile(r"(?<![^\r\n])[ \t]*(https?://\S+)")
 
 
 def is_sitemap(body: bytes) -> bool:
@@ -77,7 +77,7 @@ def read_sitemap(body: bytes, address: str) -> tuple[Lead, ...]:
 
 
 def _decoded(body: bytes) -> str:
-    return body.decode(marked_encoding(body) or "utf-8", "replace")
+    return body.decode(html_encoding(body), "replace")
 
 
 def _feed_links(text: str) -> Iterator[str]:

@@ -27,7 +27,7 @@ LISTED = ("{0}/p/a?x=1&y=2", "{0}/p/b")
 @pytest.mark.parametrize(
     ("seed", "text", "encode"),
     [
-        ("/sitemap.txt", "\r\n".join(LISTED), lambda text: text.encode("utf-16")),
+        ("/sitemap.txt", "\r".join(LISTED), lambda text: text.encode("utf-16")),
         ("/sitemap.php", "<!-- <p> -->" + sitemap(*LISTED), str.encode),
         ("/maps/all", sitemap(*LISTED), lambda text: gzip.compress(text.encode())),
         ("/maps/index", sitemap("{0}/maps/part", root="sitemapindex"), str.encode),
