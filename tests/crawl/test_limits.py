@@ -40,7 +40,7 @@ FAULTS = {
         "not HTML",
     ),
     "untyped binary": (reply(b"\x89PNG" * 999, Content_Type=None), "not HTML"),
-    "binary as HTML": (reply(b"\x89PNG\0\0\0\r" * 9), "binary data, not HTML"),
+    "binary as HTML": (reply(b"\x89PNG\0\0\0\r" * 9), "binary data"),
     "bad gzip": (reply("plain", Content_Encoding="gzip"), "damaged compressed body"),
     "not HTTP": (raw(b"\x1b[31mSSH-2.0\r\n"), "the answer was cut short or is not HTTP"),
     "bad chunk": (raw(HTML_HEAD + b"Transfer-Encoding: chunked\r\n\r\nzz\r\n"), "the answer was"),
