@@ -6,6 +6,7 @@ from a pipe, so they also end by themselves if their parent is killed.
 """
 
 import atexit
+import gc
 import logging
 import os
 import pickle
@@ -188,6 +189,9 @@ def _serve(max_bytes: int) -> None:
     # Anything that the function printed would corrupt the answers.
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     function = pickle.load(sys.stdin.buffer)
+    # Workers make many objects and few cycles, so looking for those often is a waste.
+    gc.freeze()
+    gc.set_threshold(50_000)
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         try:
             answer = pickle.dumps(list(starmap(function, pickle.load(sys.stdin.buffer))))

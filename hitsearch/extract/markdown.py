@@ -1,7 +1,6 @@
 """Read Markdown, by rendering it as HTML for the one extractor."""
 
 import re
-import tomllib
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping
@@ -35,6 +34,8 @@ def front_matter(text: str) -> tuple[dict[str, Any], str]:
     match = _FRONT_MATTER.match(text, 0, _MAX_FRONT_MATTER)
     if match is None:
         return {}, text
+    import tomllib
+
     import yaml  # type: ignore[import-untyped,unused-ignore]
 
     try:

@@ -1,6 +1,5 @@
 """Read a PDF's text, title and links. Each of its pages is a section."""
 
-import ctypes
 import re
 from collections.abc import Iterator
 from contextlib import closing
@@ -95,6 +94,8 @@ def _paragraphs(text: str) -> str:
 
 
 def _links(document: Any, sheet: Any, characters: Any, url: str) -> Iterator[Link]:
+    import ctypes
+
     from pypdfium2 import raw
 
     position, link, box = ctypes.c_int(0), raw.FPDF_LINK(), raw.FS_RECTF()

@@ -59,13 +59,14 @@ def list_files(root: Path) -> Listing:
         listing.skipped.append(Skipped.unreadable(error, error.filename))
 
     for folder, subfolders, names in os.walk(root, onerror=unreadable):
+        here = Path(folder)
         for name in sorted(subfolders):
-            if name.startswith(".") or Path(folder, name).is_symlink():
+            if name.startswith(".") or (here / name).is_symlink():
                 subfolders.remove(name)
-                listing.skipped.append(Skipped("hidden or linked folder", str(Path(folder, name))))
+                listing.skipped.append(Skipped("hidden or linked folder", str(here / name)))
         subfolders.sort()
         for name in sorted(names):
-            path = Path(folder, name)
+            path = here / name
             is_page = is_html(path) or is_markdown(path) or is_pdf(path)
             if (is_page or is_archive(path)) and name[0] != "." and os.path.isfile(path):  # noqa: PTH113
                 (listing.pages if is_page else listing.archives).append(path)
@@ -164,7 +165,8 @@ def _size_limit(path: Path) -> int:
 
 def _content(path: Path) -> bytes | None:
     """Return a file's bytes, or None if it is too large."""
-    return path.read_bytes() if path.stat().st_size <= _size_limit(path) else None
+    with path.open("rb", buffering=0) as stream:
+        return stream.read() if os.fstat(stream.fileno()).st_size <= _size_limit(path) else None
 
 
 def _preview(path: Path) -> bytes:

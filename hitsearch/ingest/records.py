@@ -77,7 +77,12 @@ def clean_page(page: Page) -> Page:
     if len(base) > MAX_URL_CHARACTERS:
         raise InputError(Refusal.LONG_URL.value)
     links = [
-        Link(target, _line(link.anchor), nofollow=link.nofollow, navigation=link.navigation)
+        Link(
+            target,
+            _line(link.anchor),
+            nofollow=bool(link.nofollow),
+            navigation=bool(link.navigation),
+        )
         for link in (Link(link) if isinstance(link, str) else link for link in page.links)
         if (target := _resolve(link.url, base))
     ]

@@ -52,7 +52,7 @@ class Site:
         ['file://nas/w/a', 'file:///C:/a%20b']
         """
         if self.base_url is not None:
-            start, name = self.base_url, path.relative_to(self.root).as_posix()
+            start, name = self.base_url, "/".join(path.parts[len(self.root.parts) :])
         else:
             # A UNC path begins with its host.
             start = "file://" if path.drive.startswith("\\\\") else "file:///"

@@ -12,7 +12,7 @@ from hitsearch.store.pages import OUTLINE_COLUMNS, follow_aliases, id_list, outl
 Outcome = Literal["added", "updated", "unchanged"]
 
 _CACHED_URLS = 100_000
-_LinkRow = tuple[int, bool, bool, int, int, str]
+_LinkRow = tuple[int, int, int, int, int, str]
 
 
 class Writer:
@@ -73,9 +73,10 @@ class Writer:
                 "REPLACE INTO outlines VALUES (?, ?, ?, ?, ?, ?, ?)", (page_id, *outline)
             )
             self._touched.add(page_id)
-        relinked = self._replace_links(page_id, self._link_rows(page))
+        rows = self._link_rows(page)
+        relinked = self._replace_links(page_id, rows)
         if relinked or stored is None:
-            self._pack(page_id)
+            self._pack(page_id, rows)
         if stored is None:
             return "added"
         return "updated" if relinked or not is_same else "unchanged"
@@ -119,15 +120,20 @@ class Writer:
                 self._targets[link.url] = written, follow_aliases(self.db, written)
             written, target = self._targets[link.url]
             draw = zlib.crc32(link.url.encode(), seed) >> 1
-            rows.append((target, link.nofollow, link.navigation, draw, written, link.anchor))
+            # sqlite3 binds a bool several times more slowly than an int.
+            flags = int(link.nofollow), int(link.navigation)
+            rows.append((target, *flags, draw, written, link.anchor))
         return rows
 
-    def _replace_links(self, page_id: int, rows: list[_LinkRow]) -> bool:
-        stored = self.db.execute(
+    def _stored_links(self, page_id: int) -> list[_LinkRow]:
+        return self.db.execute(
             "SELECT target, nofollow, navigation, draw, written, anchor FROM links"
             " WHERE source = ? ORDER BY position",
             (page_id,),
         ).fetchall()
+
+    def _replace_links(self, page_id: int, rows: list[_LinkRow]) -> bool:
+        stored = self._stored_links(page_id)
         if stored == rows:
             return False
         self.db.execute("DELETE FROM links WHERE source = ?", (page_id,))
@@ -139,13 +145,8 @@ class Writer:
         self._touched.update(target for target, _ in _anchors(stored) ^ _anchors(rows))
         return True
 
-    def _pack(self, page_id: int) -> None:
-        rows = self.db.execute(
-            "SELECT DISTINCT CASE WHEN nofollow OR navigation THEN -target ELSE target END"
-            " FROM links WHERE source = ?",
-            (page_id,),
-        )
-        targets = [target for (target,) in rows]
+    def _pack(self, page_id: int, rows: list[_LinkRow]) -> None:
+        targets = dict.fromkeys(-row[0] if row[1] or row[2] else row[0] for row in rows)
         packed = struct.pack(f"<{len(targets)}i", *targets)
         self.db.execute("REPLACE INTO packed_links VALUES (?, ?)", (page_id, packed))
 
@@ -175,6 +176,8 @@ class Writer:
             self.db.execute("REPLACE INTO aliases VALUES (?, ?, ?)", (alias_id, target_id, source))
         elif before != alias_id:
             self.db.execute("DELETE FROM aliases WHERE id = ?", (alias_id,))
+        else:
+            return
         after = follow_aliases(self.db, alias_id)
         if after == before:
             return
@@ -184,7 +187,7 @@ class Writer:
         sources = self.db.execute(f"SELECT DISTINCT source FROM links {passing}", which).fetchall()
         self.db.execute(f"UPDATE links SET target = ? {passing}", (after, *which))
         for (source,) in sources:
-            self._pack(source)
+            self._pack(source, self._stored_links(source))
         if sources:
             self._touched.update((before, after))
 
