@@ -14,13 +14,13 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+from hitsearch.index.documents import Analyser
 from judged import index_command
 from processes import HITSEARCH, measure
 from whoosh import analysis, fields, index, query
 
 from hitsearch import Store
 from hitsearch.evaluation.trec import read_topics
-from hitsearch.index.documents import Analyser
 from hitsearch.index.engine import ENGINES, FIELDS, Match
 from hitsearch.index.session import Session
 from hitsearch.search import scoring

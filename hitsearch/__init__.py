@@ -9,32 +9,74 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hitsearch.api import Store
     from hitsearch.errors import HitsearchError
+    from hitsearch.evaluation.measures import Measures
     from hitsearch.graphrank.functions import HubScores, PageRankScores, hits, pagerank, salsa
-    from hitsearch.pages import Link, Page
-    from hitsearch.search.results import Result, Results
+    from hitsearch.ingest.load import Changes, Skip
+    from hitsearch.pages import Link, Page, Section
+    from hitsearch.report.site import Report
+    from hitsearch.search.results import (
+        Community,
+        Copy,
+        Explanation,
+        Result,
+        Results,
+        SectionLink,
+        Voucher,
+    )
+    from hitsearch.store.neighbours import Neighbour, Neighbours
+    from hitsearch.store.stats import Stats
+    from hitsearch.web.app import wsgi_app
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
+    "Changes",
+    "Community",
+    "Copy",
+    "Explanation",
     "HitsearchError",
     "HubScores",
     "Link",
+    "Measures",
+    "Neighbour",
+    "Neighbours",
     "Page",
     "PageRankScores",
+    "Report",
     "Result",
     "Results",
+    "Section",
+    "SectionLink",
+    "Skip",
+    "Stats",
     "Store",
+    "Voucher",
     "hits",
     "pagerank",
     "salsa",
+    "wsgi_app",
 ]
 
 # Names load on first use, so that importing hitsearch does not import NumPy.
 _MODULES = {
     "api": ("Store",),
     "errors": ("HitsearchError",),
+    "evaluation.measures": ("Measures",),
     "graphrank.functions": ("HubScores", "PageRankScores", "hits", "pagerank", "salsa"),
-    "pages": ("Link", "Page"),
-    "search.results": ("Result", "Results"),
+    "ingest.load": ("Changes", "Skip"),
+    "pages": ("Link", "Page", "Section"),
+    "report.site": ("Report",),
+    "search.results": (
+        "Community",
+        "Copy",
+        "Explanation",
+        "Result",
+        "Results",
+        "SectionLink",
+        "Voucher",
+    ),
+    "store.neighbours": ("Neighbour", "Neighbours"),
+    "store.stats": ("Stats",),
+    "web.app": ("wsgi_app",),
 }
 
 if not TYPE_CHECKING:

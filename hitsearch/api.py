@@ -10,14 +10,13 @@ from hitsearch import urls
 from hitsearch.crawl.options import MAX_PAGES, TIMEOUT_SECONDS, CrawlOptions
 from hitsearch.errors import HitsearchError, InputError
 from hitsearch.files import StrPath
-from hitsearch.index.engine import load_engine
+from hitsearch.index.engines import load_engine
 from hitsearch.index.session import Session
 from hitsearch.ingest.load import Changes, Tally, load
 from hitsearch.ingest.options import IndexOptions, MarkdownUrls
 from hitsearch.ingest.records import Found, clean_page
 from hitsearch.pages import Page
 from hitsearch.progress import Progress, no_progress
-from hitsearch.search import spelling
 from hitsearch.search.options import (
     HUBS,
     IN_LINKS,
@@ -30,6 +29,7 @@ from hitsearch.search.options import (
 )
 from hitsearch.search.results import Results
 from hitsearch.store import pages
+from hitsearch.store.database import Connection
 from hitsearch.store.memo import Memo
 from hitsearch.store.stats import Stats, read_stats
 from hitsearch.store.writer import Writer
@@ -89,11 +89,15 @@ class Store:
         `base_url` is where a folder is served. See `hitsearch index` for the rest.
         """
         from hitsearch.ingest.paths import load_paths
+        from hitsearch.text.synonyms import read_synonyms
 
         patterns = _patterns(include), _patterns(exclude)
         options = IndexOptions(base_url, content, ignore, *patterns, markdown_urls)
+        rules = None if synonyms is None else read_synonyms(synonyms)
         with self._session.writing(progress, rebuild=rebuild) as writer:
             _choose_engine(writer, engine)
+            if rules is not None:
+                writer.set_setting("synonyms", rules)
             return load_paths(writer, paths, options, progress)
 
     def crawl(
@@ -118,7 +122,8 @@ class Store:
     ) -> Changes:
         """Crawl from these URLs, or go on with such a crawl. See `hitsearch crawl` for the rest.
 
-        A crawl that finds no page raises `HitsearchError` with the cause.
+        A crawl that finds no page, or a refresh that is refused, raises
+        `HitsearchError` with the cause.
         """
         from hitsearch.crawl.crawler import crawl
         from hitsearch.crawl.seeds import parse_seed
@@ -175,7 +180,7 @@ class Store:
         language: str | None = None,
     ) -> Results:
         """Search. The arguments are those of `hitsearch query`; `in_links=None` lifts the cap."""
-        from hitsearch.search.query import answer
+        from hitsearch.search.answer import answer
 
         options = Options(
             rank,
@@ -190,55 +195,55 @@ class Store:
             offset,
             language,
         )
-        return self._session.search(lambda view: answer(view, text, options))
+        typed = syntax.parse(text)
+        return self._session.search(lambda view: answer(view, typed, options))
 
     def similar(self, url: str, *, top: int = TOP, hubs: int = HUBS) -> Results:
         """Return the pages that are linked to alongside a stored page."""
         from hitsearch.search.similar import similar
 
-        with self._session.reading() as db:
-            return similar(db, url, Options(top=top, hubs=hubs))
+        options = Options(top=top, hubs=hubs)
+        return self._session.search(lambda view: similar(view, url, options))
 
     def suggest(self, text: str, *, top: int = TOP) -> list[str]:
         """Return ways to finish the last word of a query, the commonest first."""
-        text = syntax.shortened(text)
-        return self._session.search(
-            lambda view: spelling.completed(text, view.index.vocabulary, view.index.postings, top)
-        )
+        from hitsearch.search.spelling import suggestions
+
+        text = syntax.plain(text).text
+        return self._session.search(lambda view: suggestions(view.index, text, top))
 
     def page(self, url: str) -> Page | None:
         """Return a page as it is stored, or None."""
-        with self._session.reading() as db:
+
+        def read(db: Connection) -> Page | None:
             page_id = pages.find_page(db, urls.normalize(url))
             for stored_id, page in pages.read_pages(db, [page_id] if page_id else []):
                 return replace(page, links=tuple(pages.links_of(db, stored_id)))
-        return None
+            return None
+
+        return self._session.read(read)
 
     def neighbours(self, url: str) -> "Neighbours":
         """Return the pages that link to a stored page, and the URLs that it links to."""
         from hitsearch.search.similar import find_page
         from hitsearch.store.neighbours import read_neighbours
 
-        with self._session.reading() as db:
-            return read_neighbours(db, find_page(db, url))
+        return self._session.read(lambda db: read_neighbours(db, find_page(db, url)))
 
     def backup(self, path: StrPath) -> None:
         """Write a whole copy of the store as one file. It is safe while others read and write."""
         from hitsearch.store.backup import back_up
 
-        with self._session.reading() as db:
-            back_up(db, self._session.path, Path(path))
+        self._session.read(lambda db: back_up(db, self._session.path, Path(path)))
 
     def stats(self) -> Stats:
-        with self._session.reading() as db:
-            return self._memo.call(read_stats, db)
+        return self._session.read(lambda db: self._memo.call(read_stats, db))
 
     def report(self, *, start: str | None = None, classic: bool = False) -> "Report":
         """Describe the whole store's links. The arguments are those of `hitsearch report`."""
         from hitsearch.report.site import build_report
 
-        with self._session.reading() as db:
-            return self._memo.call(build_report, db, start, classic)
+        return self._session.read(lambda db: self._memo.call(build_report, db, start, classic))
 
     def export(
         self,
@@ -258,8 +263,7 @@ class Store:
         if Path(path).exists() and Path(path).samefile(self._session.path):
             raise InputError(f"{path} is the store itself; name another file to write")
         if query is None:
-            with self._session.reading() as db:
-                graph = store_graph(db)
+            graph = self._session.read(store_graph)
         else:
             options = Options(None, classic, TOP, HUBS, root_size, in_links, same_host)
             graph = self._session.search(partial(query_graph, query, options))

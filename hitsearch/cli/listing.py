@@ -18,7 +18,9 @@ _MAX_WIDTH = 100
 _INDENT = " " * 4
 
 
-def print_results(results: Results, output_format: str, *, from_text: bool = True) -> None:
+def print_results(
+    results: Results, output_format: str, *, from_text: bool = True, first: int = 1
+) -> None:
     if output_format == "json":
         print_json(results.to_dict())
     elif output_format == "csv":
@@ -26,7 +28,7 @@ def print_results(results: Results, output_format: str, *, from_text: bool = Tru
         header = _COLUMNS + (_EXPLAINED_COLUMNS if explained else ())
         print_csv(header, map(_csv_row, results.results))
     elif results.results:
-        _print_paragraphs(_paragraphs(results, from_text))
+        _print_paragraphs(_paragraphs(results, from_text, first))
 
 
 def _csv_row(page: Result) -> list[object]:
@@ -57,9 +59,11 @@ def _text(content: str, style: str = "") -> Text:
     return Text(terminal_text(content), style)
 
 
-def _paragraphs(results: Results, from_text: bool) -> Iterator[tuple[str, Text]]:
-    for place, page in enumerate(results.results, 1):
+def _paragraphs(results: Results, from_text: bool, first: int) -> Iterator[tuple[str, Text]]:
+    for place, page in enumerate(results.results, first):
         yield from _heading(place, page)
+        if page.section and page.section.heading not in page.title:
+            yield f"{_INDENT}§ ", _text(page.section.heading, "bold")
         if page.snippet:
             snippet = _text(page.snippet)
             for start, end in page.highlights:
@@ -81,7 +85,7 @@ def _paragraphs(results: Results, from_text: bool) -> Iterator[tuple[str, Text]]
 
 def _heading(place: int, page: Result, suffix: str = "") -> Iterator[tuple[str, Text]]:
     yield f"{place:>2}. ", _text(page.title or "(no title)", "bold").append(suffix, "not bold dim")
-    yield _INDENT, _text(page.url, "cyan")
+    yield _INDENT, _text(page.section.url if page.section and not suffix else page.url, "cyan")
 
 
 def _brief_list(title: str, pages: Sequence[Result]) -> Iterator[tuple[str, Text]]:

@@ -1,6 +1,6 @@
 """The commands that search a store: query, similar and eval."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -74,6 +74,12 @@ class _QueryCommand(click.Command):
     metavar="N",
     help=f"How many results.  [default: {defaults.TOP}, or {defaults.RUN_DEPTH} with --topics]",
 )
+@click.option(
+    "--offset", type=click.IntRange(min=0), default=0, metavar="N", help="Skip the first N results."
+)
+@click.option(
+    "--language", metavar="TAG", help="Of a page's translations, show this one, such as de."
+)
 @base_set_options
 @click.option("--explain", is_flag=True, help="Show why each result ranks where it does.")
 @click.option(
@@ -88,6 +94,8 @@ class _QueryCommand(click.Command):
 def query(
     words: tuple[str, ...],
     top: int | None,
+    offset: int,
+    language: str | None,
     explain: bool,
     communities: int | None,
     topics: str | None,
@@ -97,11 +105,13 @@ def query(
 ) -> None:
     """Search the store, or the demo web if there is none.
 
-    TEXT may hold words, "a phrase", -word, title:word and site:host.
+    TEXT may hold words, "a phrase", -word, word*, title:word, site:host and lang:de.
     """
     if bool(words) == bool(topics):
         raise click.UsageError("give either the text to search for or --topics FILE")
-    if topics and (explain or communities or output_format in ("json", "csv")):
+    if topics and (
+        explain or communities or offset or language or output_format in ("json", "csv")
+    ):
         raise click.UsageError("--topics writes a TREC run only; use it with --format trec")
     if output_format == "csv" and communities:
         raise click.UsageError("--communities does not fit in CSV; use --format json")
@@ -117,22 +127,35 @@ def query(
             return
         text = " ".join(word.strip() for word in words)
         results = store.query(
-            text, top=top or defaults.TOP, explain=explain, communities=communities or 0, **ranking
+            text,
+            top=top or defaults.TOP,
+            explain=explain,
+            communities=communities or 0,
+            offset=offset,
+            language=language,
+            **ranking,
         )
-    if not results.results:
+    if results.searched_for:
+        note(f"Searched for: {results.searched_for}")
+    for sentence in results.notes:
+        note(sentence)
+    if results.root_size and not results.results:
+        note(f"There are no more than {offset:,} results.")
+    elif not results.results:
         has_words = any(map(str.isalnum, text))
         note("No pages match." if has_words else "No pages match; punctuation is not searched.")
-    if results.did_you_mean:
+    if results.did_you_mean not in (None, results.searched_for):
         note(f"Did you mean: {results.did_you_mean}")
     if output_format == "trec":
         from hitsearch.evaluation.trec import run_lines
 
-        for line in run_lines("1", [(page.url, page.score) for page in results.results], options):
+        ranked = [(page.url, page.score) for page in results.results]
+        for line in run_lines("1", ranked, replace(options, offset=offset)):
             click.echo(line)
     else:
         from hitsearch.cli.listing import print_results
 
-        print_results(results, output_format)
+        print_results(results, output_format, first=offset + 1)
 
 
 @click.command()

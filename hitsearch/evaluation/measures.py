@@ -10,8 +10,10 @@ from hitsearch.errors import InputError
 from hitsearch.evaluation.trec import Judgements
 from hitsearch.index.reader import View
 from hitsearch.progress import Progress
+from hitsearch.search.analysis import analyse
+from hitsearch.search.blend import Ranking
+from hitsearch.search.method import rank_again, rank_pages
 from hitsearch.search.options import RANKERS, RUN_DEPTH, Options
-from hitsearch.search.topic import Topic, best_pages, gather, rank_topic
 from hitsearch.store import pages
 from hitsearch.text import syntax
 
@@ -32,15 +34,14 @@ class Measures:
 
 def ranked_urls(text: str, options: Options, view: View) -> list[tuple[str, float]]:
     """Return the best URLs and their scores for a text that is taken as plain words."""
-    return _ranked(view, gather(view, syntax.plain(text), options), options)
+    return _ranked(rank_pages(view, analyse(view, syntax.plain(text)), options), options)
 
 
-def _ranked(view: View, topic: Topic | None, options: Options) -> list[tuple[str, float]]:
-    if topic is None:
+def _ranked(ranking: Ranking | None, options: Options) -> list[tuple[str, float]]:
+    if ranking is None:
         return []
-    ranking = rank_topic(view.db, topic, options)
-    best = best_pages(topic, ranking, options.top)
-    return [(topic.graph.urls[page], float(ranking.score[page])) for page in best]
+    best = ranking.best_pages()[options.offset : options.offset + options.top]
+    return [(ranking.graph.urls[page], float(ranking.score[page])) for page in best]
 
 
 def evaluate(
@@ -58,9 +59,11 @@ def evaluate(
     variants["classic"] = replace(variants["hits"], classic=True)
     scores: dict[str, list[tuple[float, float, float]]] = {name: [] for name in variants}
     for done, topic in enumerate(shared, 1):
-        gathered = gather(view, syntax.plain(topics[topic]), options)
+        ranking = rank_pages(view, analyse(view, syntax.plain(topics[topic])), options)
         for name, variant in variants.items():
-            found = [url for url, _ in _ranked(view, gathered, variant)]
+            found = [
+                url for url, _ in _ranked(ranking and rank_again(view, ranking, variant), variant)
+            ]
             scores[name].append(measure(found, grades[topic]))
         progress("Running topics", done, len(shared))
     return [Measures(name, *map(fmean, zip(*rows, strict=True))) for name, rows in scores.items()]

@@ -107,6 +107,6 @@ def run_lines(topic: str, ranked: Iterable[tuple[str, float]], options: Options)
     """
     tag = f"hitsearch-{'classic-' if options.classic else ''}{options.ranker}"
     previous = float("inf")
-    for rank, (url, score) in enumerate(ranked, 1):
+    for rank, (url, score) in enumerate(ranked, options.offset + 1):
         previous = min(round(score, 6), previous - 1e-6)
         yield f"{topic} Q0 {url} {rank} {previous:.6f} {tag}"

@@ -1,32 +1,41 @@
 """The small protocol that Whoosh and Tantivy both stand behind."""
 
-import importlib.util
 import math
-import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from hitsearch.errors import InputError
+if TYPE_CHECKING:
+    from scipy import sparse
 
-ENGINES = ("whoosh", "tantivy")
 FIELDS = ("address", "anchors", "body", "headings", "names", "spelled", "title")
 # BM25's usual constants, which Tantivy does not let us change.
 K1, B = 1.2, 0.75
 
-#: Each field's terms, in order and separated by spaces.
-Fields = dict[str, str]
-
 
 @dataclass(frozen=True)
-class Match:
-    """A term, or a phrase of several, in one field."""
+class Documents:
+    """Some pages' terms."""
 
+    ids: Sequence[int]
+    terms: Sequence[str]
+    #: For each field, a matrix of pages by terms, with an entry of 1 for each use.
+    fields: Mapping[str, "sparse.coo_array"]
+
+
+class Term(NamedTuple):
     field: str
-    terms: tuple[str, ...]
+    text: str
 
 
+class Among(NamedTuple):
+    """Pages that were found some other way. Each counts as one use in a field of average length."""
+
+    ids: tuple[int, ...]
+
+
+Match = Term | Among
 #: Holds for a page that has at least one match from every group.
 Condition = tuple[tuple[Match, ...], ...]
 
@@ -35,23 +44,23 @@ Condition = tuple[tuple[Match, ...], ...]
 class Plan:
     """A query as the engines run it."""
 
-    #: Each match adds its weight times BM25's saturated, length-normalised frequency.
-    weights: tuple[tuple[Match, float], ...]
+    #: A match is worth its weight times BM25's saturated frequency. Each group adds its best one.
+    weights: tuple[tuple[tuple[Match, float], ...], ...] = ()
     #: Each condition that holds adds its points.
-    bonuses: tuple[tuple[Condition, float], ...]
-    #: A page is a hit only if it has one of these, unless there are none.
-    wanted: tuple[Match, ...]
-    required: Condition
-    excluded: tuple[Match, ...]
+    bonuses: tuple[tuple[Condition, float], ...] = ()
+    #: A page is a hit only if it has one of these, unless this is None.
+    wanted: tuple[Match, ...] | None = None
+    required: Condition = ()
+    excluded: tuple[Match, ...] = ()
 
 
-class TextIndex(Protocol):
-    """A read-only view of an index, as it was when opened."""
+class Postings(Protocol):
+    """A read-only view of an engine's index, as it was when opened. Threads may share it."""
 
     size: int
 
-    def page_frequency(self, match: Match) -> int:
-        """Count the pages that have the match."""
+    def page_frequency(self, term: Term) -> int:
+        """Count the pages that have the term."""
 
     def best(self, plan: Plan, limit: int) -> dict[int, float]:
         """Return the scores of the best hits, by page id."""
@@ -66,33 +75,16 @@ class TextIndex(Protocol):
 class Engine(Protocol):
     """What an engine's module provides."""
 
-    def open_index(self, folder: Path) -> TextIndex: ...
+    def open_index(self, folder: Path) -> Postings: ...
 
     def write_index(
-        self, folder: Path, stale: Collection[int], pages: Iterable[tuple[int, Fields]]
+        self, folder: Path, stale: Collection[int], batches: Iterable[Documents]
     ) -> None:
-        """Delete the `stale` ids and add the pages. An empty folder gets a new index."""
+        """Delete the `stale` ids and add the pages, of which there is at least one batch.
+
+        An empty folder gets a new index.
+        """
 
 
 def idf(frequency: int, size: int) -> float:
     return math.log(1 + (size - frequency + 0.5) / (frequency + 0.5))
-
-
-def load_engine(name: str) -> Engine:
-    if name == "whoosh":
-        with warnings.catch_warnings():
-            # Whoosh's source draws warnings when a recent Python first compiles it.
-            warnings.simplefilter("ignore", SyntaxWarning)
-            warnings.simplefilter("ignore", DeprecationWarning)
-            from hitsearch.index import whoosh_engine
-        return whoosh_engine
-    if name != "tantivy":
-        raise InputError(f"unknown engine {name!r}; choose {' or '.join(ENGINES)}")
-    if importlib.util.find_spec("tantivy") is None:
-        raise InputError(
-            "the tantivy engine is not installed; install hitsearch with its `fast` extra "
-            "(hitsearch[fast]), or switch with `hitsearch index --engine whoosh`"
-        )
-    from hitsearch.index import tantivy_engine
-
-    return tantivy_engine

@@ -69,17 +69,6 @@ class Session:
         return self._readers.read(read)
 
     @contextmanager
-    def reading(self) -> Iterator[Reader]:
-        """Like `read`, but a block cannot be repeated, so a change to the file goes unnoticed."""
-        self._check_open()
-        with database.translated_errors(self.path):
-            db = self._readers._borrow(self._readers._state(), lock=False)
-            try:
-                yield db
-            finally:
-                db.close()
-
-    @contextmanager
     def writing(
         self, progress: Progress = no_progress, *, rebuild: bool = False
     ) -> Iterator[Writer]:

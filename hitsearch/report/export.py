@@ -5,10 +5,11 @@ import numpy as np
 from hitsearch.errors import InputError
 from hitsearch.graph.model import Graph
 from hitsearch.index.reader import View
-from hitsearch.search import subgraph
+from hitsearch.search import base_set
+from hitsearch.search.analysis import analyse
+from hitsearch.search.base_set import Subgraph
+from hitsearch.search.method import rank_pages
 from hitsearch.search.options import Options
-from hitsearch.search.subgraph import Subgraph
-from hitsearch.search.topic import gather, rank_topic
 from hitsearch.store import pages
 from hitsearch.store.database import Connection
 from hitsearch.text import syntax
@@ -16,26 +17,26 @@ from hitsearch.text import syntax
 
 def store_graph(db: Connection) -> Graph:
     """Return every page and link. A link's `votes` is 0 if it is navigation or `nofollow`."""
-    graph = subgraph.whole(db)
+    graph = base_set.whole(db)
     votes = {"votes": graph.votes.astype(np.int64)}
     return Graph(graph.urls, graph.sources, graph.targets, _titles(db, graph), {}, votes)
 
 
 def query_graph(text: str, options: Options, view: View) -> Graph:
     """Return a query's base set with its scores, and each link's weight in the ranking."""
-    topic = gather(view, syntax.parse(text), options)
-    if topic is None:
+    ranking = rank_pages(view, analyse(view, syntax.parse(text)), options)
+    if ranking is None:
         raise InputError(f"no pages match {text!r}, so there is no graph to write")
-    graph, ranking = topic.graph, rank_topic(view.db, topic, options)
+    graph = ranking.graph
     scores = {
         "score": ranking.score,
-        "text": ranking.relevance,
-        "authority": ranking.authority,
-        "hub": ranking.hub,
-        "pagerank": ranking.pagerank,
+        "text": ranking.text,
+        "authority": ranking.links.authority,
+        "hub": ranking.links.hub,
+        "pagerank": ranking.links.pagerank,
         "in_root": graph.in_root.astype(np.int64),
     }
-    links = ranking.matrix.tocoo()
+    links = ranking.links.matrix.tocoo()
     titles = _titles(view.db, graph)
     return Graph(graph.urls, links.row, links.col, titles, scores, {"weight": links.data})
 

@@ -11,11 +11,11 @@ from scipy.sparse import csgraph
 
 from hitsearch import rank, urls
 from hitsearch.report.broken_links import BrokenLink, find_broken_links
-from hitsearch.search import subgraph
+from hitsearch.search import base_set
+from hitsearch.search.base_set import Subgraph
+from hitsearch.search.link_weights import link_matrix
 from hitsearch.search.options import TOP
 from hitsearch.search.similar import find_page
-from hitsearch.search.subgraph import Subgraph
-from hitsearch.search.votes import link_matrix
 from hitsearch.store import pages, site
 from hitsearch.store.database import Connection
 
@@ -113,7 +113,7 @@ class Report:
 
 def build_report(db: Connection, start: str | None, classic: bool) -> Report:
     chosen = None if start is None else set(pages.page_urls(db, [find_page(db, start)]).values())
-    graph = subgraph.whole(db)
+    graph = base_set.whole(db)
     if not graph.size:
         return Report((), ())
     voting = link_matrix(graph, (graph.votes | classic).astype(np.float64))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hitsearch.search.ranking import Ranking
+from hitsearch.search.blend import Ranking
 from hitsearch.search.results import Entrance, Explanation, Voucher
 from hitsearch.store import links, pages
 from hitsearch.store.database import Connection
@@ -25,12 +25,12 @@ def _entrance(ranking: Ranking, page: int) -> tuple[Entrance, str | None]:
     if not len(roots):
         entered = "links_to_root"
         roots = graph.targets[(graph.sources == page) & graph.in_root[graph.targets]]
-    return entered, graph.urls[roots[ranking.relevance[roots].argmax()]]
+    return entered, graph.urls[roots[ranking.text[roots].argmax()]]
 
 
 def _vouchers(db: Connection, ranking: Ranking, page: int) -> tuple[Voucher, ...]:
     graph = ranking.graph
-    flow = ranking.passed_on * ranking.matrix[:, [page]].toarray().ravel()
+    flow = ranking.links.passed_on * ranking.links.matrix[:, [page]].toarray().ravel()
     hubs = [hub for hub in np.argsort(-flow.round(12), kind="stable")[:_VOUCHERS] if flow[hub] > 0]
     ids = graph.ids[hubs].tolist()
     titles = pages.titles(db, ids)

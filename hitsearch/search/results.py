@@ -6,6 +6,17 @@ from typing import Any, Literal
 
 Entrance = Literal["root", "linked_from_root", "links_to_root"]
 
+#: What each part of a score stands for.
+PARTS = {
+    "text": "The query's words in the page, its title, its address and the links to it.",
+    "passage": "The query's words close together, in one section or in a heading.",
+    "meaning": "How close the page's meaning is to the query's, by word vectors.",
+    "authority": "What good hubs pass to the page, by HITS.",
+    "pagerank": "What PageRank carries to the page from the best matches.",
+    "neighbours": "How well the pages that it links to or from match.",
+    "hosts": "How far matching pages on other sites point to it.",
+}
+
 
 @dataclass(frozen=True)
 class Voucher:

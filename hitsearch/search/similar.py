@@ -8,56 +8,57 @@ from scipy import sparse
 
 from hitsearch import urls
 from hitsearch.errors import InputError
+from hitsearch.index.reader import View
 from hitsearch.rank.vectors import Vector, scaled
-from hitsearch.search import subgraph, votes
+from hitsearch.search import link_weights
+from hitsearch.search.analysis import AnalysedQuery
+from hitsearch.search.base_set import base_set
+from hitsearch.search.blend import Ranking
+from hitsearch.search.describe import present
+from hitsearch.search.link_scores import LinkScores
 from hitsearch.search.options import Options
-from hitsearch.search.query import present
-from hitsearch.search.ranking import Ranking
+from hitsearch.search.relevance import Relevance
 from hitsearch.search.results import Results
-from hitsearch.search.topic import Topic, best_hubs, ordered
 from hitsearch.store import links, pages
 from hitsearch.store.database import Connection
 
 
 @dataclass(frozen=True)
-class _Likeness(Ranking):
+class _Likeness(LinkScores):
     """HITS that restarts at one page, so that its in-linkers become the hubs."""
 
     page: int
 
     @cached_property
     def matrix(self) -> sparse.csr_array:
-        graph, weights = self.graph, self.votes.weights
+        graph, weights = self.graph, self.weights.values
         # Being cited beside a page that everyone cites shows no likeness.
         fame = np.bincount(graph.targets, weights, graph.size) + 1
         divisors = (graph.out_links + 1)[graph.sources] * fame[graph.targets]
-        return votes.link_matrix(graph, weights / np.sqrt(divisors))
+        return link_weights.link_matrix(graph, weights / np.sqrt(divisors))
 
     @cached_property
     def prior(self) -> Vector:
         return np.where(np.arange(self.graph.size) == self.page, 1.0, 0.0)
 
-    @cached_property
-    def parts(self) -> dict[str, Vector]:
-        others = np.where(self.prior > 0, 0, self.authority)
-        return {"authority": scaled(others, "max")}
 
-
-def similar(db: Connection, url: str, options: Options) -> Results:
-    page_id = find_page(db, url)
-    root = links.sources_of(db, page_id, options.root_size)
+def similar(view: View, url: str, options: Options) -> Results:
+    page_id = find_page(view.db, url)
+    root = links.sources_of(view.db, page_id, options.root_size)
     if not root:
         return Results(url, 0, 0)
-    graph = subgraph.grow(db, root, options.in_links)
-    topic = Topic(graph, np.zeros(graph.size), graph.ids != page_id, "", {})
-    counted = votes.weighted_votes(db, graph, options.same_host)
+    graph = base_set(view.db, root, options.in_links)
+    weights = link_weights.chosen_weights(view.db, graph, options.same_host)
     page = int(np.flatnonzero(graph.ids == page_id)[0])
-    if not counted.weights[graph.targets == page].any():
+    if not weights.values[graph.targets == page].any():
         # Only menus lead here, and what they list beside it is still the best evidence.
-        counted = votes.classic_votes(graph, options.same_host)
-    ranking = _Likeness(graph, topic.relevance, counted, "hits", classic=False, page=page)
-    best = ordered(topic, ranking.score, ranking.score > 0)[: options.top]
-    return present(db, url, topic, ranking, best, best_hubs(topic, ranking, options.hubs))
+        weights = link_weights.equal_weights(graph, options.same_host)
+    relevance = Relevance.unknown(eligible=graph.ids != page_id)
+    scores = _Likeness(graph, weights, relevance.topicality, "blend", classic=False, page=page)
+    likeness = scaled(scores.authority * relevance.eligible, "max")
+    ranking = Ranking(graph, relevance, scores, {"authority": likeness}, likeness > 0)
+    best, hubs = ranking.best_pages()[: options.top], ranking.best_hubs()[: options.hubs]
+    return present(view, AnalysedQuery(url), ranking, best, hubs)
 
 
 def find_page(db: Connection, url: str) -> int:

@@ -1,65 +1,116 @@
-"""Suggest words that the index holds: corrections and completions."""
+"""Correct the words of a query that no page has, and suggest ways to finish its last word."""
 
-import re
-from bisect import bisect_left
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
-from hitsearch.index.engine import Match, TextIndex
-from hitsearch.text import tokens
+from hitsearch.index.engine import Term
+from hitsearch.index.reader import Index
+from hitsearch.search import forms
+from hitsearch.text import words
+from hitsearch.text.syntax import Piece, Query
 
 _MIN_LETTERS = 3
-_CANDIDATES = 200
-# Operators, what follows `site:`, and contractions are left as they are.
-_OPERATOR_OR_WORD = re.compile(r"(?i:site:\S+|title:)|\w+['’]\w+|((?<![^\W_])[^\W\d_]+(?![^\W_]))")
+# A word of this length may be two slips away, and a shorter one only one.
+_TWO_EDITS_FROM = 8
+# Each costs a pass over the vocabulary.
+_MAX_CORRECTIONS = 10
 
 
-def corrected(text: str, vocabulary: Callable[[], Sequence[str]], index: TextIndex) -> str | None:
-    """Return the query with each unknown word replaced by the nearest known one, if any is."""
+@dataclass(frozen=True)
+class Correction:
+    """A word of the query's text, and what to put in its place."""
 
-    def replacement(match: re.Match[str]) -> str:
-        word = tokens.fold(match[1] or "")
-        if len(word) < _MIN_LETTERS or len(tokens.words(word)) != 1 or _page_frequency(word, index):
-            return match[0]
+    start: int
+    typed: str
+    meant: str
+    #: Quoted and excluded words are searched for as they were typed.
+    applied: bool
 
-        from rapidfuzz import process
-        from rapidfuzz.distance import OSA
 
-        edits = 1 if len(word) <= 4 else 2
-        near = process.extract(
-            word, vocabulary(), scorer=OSA.distance, score_cutoff=edits, limit=_CANDIDATES
+def corrections(index: Index, query: Query, known: set[str]) -> list[Correction]:
+    """`known` holds folded words that are not to be corrected, though no page has them."""
+    unknown = [
+        (piece, start, word)
+        for piece, start, word in _typed_words(query)
+        if words.fold(word) not in known and not _is_found(index, word)
+    ]
+    return [
+        Correction(start, word, _in_same_case(meant, word), not (piece.quoted or piece.minus))
+        for piece, start, word in unknown[:_MAX_CORRECTIONS]
+        if (meant := _nearest(index, word))
+    ]
+
+
+def respelled(text: str, changes: list[Correction], offset: int = 0) -> str:
+    """Apply the corrections that fall in a text which begins at `offset` in the query."""
+    for change in reversed(changes):
+        if 0 <= (start := change.start - offset) < len(text):
+            text = text[:start] + change.meant + text[start + len(change.typed) :]
+    return text
+
+
+def corrected(piece: Piece, changes: list[Correction]) -> Piece:
+    return replace(piece, text=respelled(piece.text, changes, piece.start))
+
+
+def _typed_words(query: Query) -> Iterator[tuple[Piece, int, str]]:
+    for piece in query.pieces:
+        for word in words.find(piece.text):
+            is_prefix = piece.text[word.end() :] == "*"
+            if (
+                word[0].isalnum()
+                and sum(map(str.isalpha, word[0])) >= _MIN_LETTERS
+                and not is_prefix
+            ):
+                yield piece, piece.start + word.start(), word[0]
+
+
+def _is_found(index: Index, word: str) -> bool:
+    """Tell whether some page has the word, whole, as the start of one, or as several."""
+    return bool(
+        forms.word_frequency(index, word)
+        or any(
+            index.postings.page_frequency(Term("address", t)) for t in forms.own_terms(index, word)
         )
-        nearest_first = sorted(
-            (distance, -frequency, candidate)
-            for candidate, distance, _ in near
-            if (frequency := _page_frequency(candidate, index))
-        )
-        return nearest_first[0][2] if nearest_first else match[0]
-
-    suggestion = _OPERATOR_OR_WORD.sub(replacement, text)
-    return suggestion if suggestion != text else None
+        or forms.completions(index, word, 1)
+        or forms.spaced(index, word)[1]
+        or forms.compounds_with(index, word, 1)
+        or forms.parts_of(index, word)
+    )
 
 
-def completed(text: str, vocabulary: Sequence[str], index: TextIndex, limit: int) -> list[str]:
+def _nearest(index: Index, word: str) -> str | None:
+    folded = words.fold(word)
+    digits = list(filter(str.isdigit, folded))
+    near = index.vocabulary.near(folded, 2 if len(folded) >= _TWO_EDITS_FROM else 1)
+    ranked = [
+        (edits, -pages, len(candidate), candidate)
+        for edits, candidate in near
+        # Another number names another thing.
+        if list(filter(str.isdigit, candidate)) == digits
+        and (pages := forms.word_frequency(index, candidate))
+    ]
+    return min(ranked)[-1] if ranked else None
+
+
+def _in_same_case(meant: str, typed: str) -> str:
+    """Keep the letters that were typed right as they were, since case tells names apart.
+
+    >>> _in_same_case("getname", "getNmae"), _in_same_case("select", "SELCT")
+    ('getName', 'SELECT')
+    """
+    from rapidfuzz.distance import Postfix, Prefix
+
+    if typed.isupper() or len(lower := typed.lower()) != len(typed):
+        return meant.upper() if typed.isupper() else meant
+    first = Prefix.similarity(meant, lower)
+    last = Postfix.similarity(meant[first:], lower[first:])
+    return typed[:first] + meant[first : len(meant) - last] + typed[len(typed) - last :]
+
+
+def suggestions(index: Index, text: str, limit: int) -> list[str]:
     """Return the query with its last word finished in the commonest ways."""
-    last = re.search(r"(?<![^\W_])[^\W_]{2,}$", text)
-    if last is None:
+    last = next((word for word in words.find(text) if word.end() == len(text)), None)
+    if last is None or len(last[0]) < 2:
         return []
-    prefix = tokens.fold(last[0])
-    start, end = bisect_left(vocabulary, prefix), bisect_left(vocabulary, prefix + "\U0010ffff")
-    shortest = sorted(vocabulary[start:end], key=len)[:_CANDIDATES]
-    ranked = sorted((-_page_frequency(word, index), len(word), word) for word in shortest)
-    words = _one_per_stem(word for negated, _, word in ranked if negated)
-    return [text[: last.start()] + word for word in words[:limit]]
-
-
-def _one_per_stem(words: Iterable[str]) -> list[str]:
-    firsts: dict[str, str] = {}
-    for word in words:
-        firsts.setdefault(tokens.stems([word])[0], word)
-    return list(firsts.values())
-
-
-def _page_frequency(word: str, index: TextIndex) -> int:
-    stems = tuple(tokens.words(word))
-    fields = ("body", "title", "anchors") if stems else ()
-    return next(filter(None, (index.page_frequency(Match(field, stems)) for field in fields)), 0)
+    return [text[: last.start()] + word for word in forms.completions(index, last[0], limit)]

@@ -1,21 +1,19 @@
 """Parse what people type into a search box. Nothing is a syntax error."""
 
-import logging
 import re
 from dataclasses import dataclass
 from itertools import islice
 
 from hitsearch import urls
-from hitsearch.text import tokens
-
-log = logging.getLogger(__name__)
+from hitsearch.errors import InputError
+from hitsearch.text import words
 
 MAX_QUERY_WORDS = 150
 _MAX_QUERY_CHARACTERS = 10_000
-# A minus excludes only before a letter or a quote, so `--force` and `-1` are ordinary words.
+# A minus counts only before a letter or a quote, so `--force` and `-1` are ordinary words.
 _PIECE = re.compile(
     r"""(?P<minus>(?<!\S)-(?=[^\W\d]|"))?
-        (?:(?P<field>title|site):(?=\S))?
+        (?:(?P<field>title|site|lang(?=:[a-z]{2,3}(?:[-_]\w+)*(?!\S))):(?=\S))?
         (?:"(?P<quoted>[^"]*)"|(?P<bare>[^\s"]+))""",
     re.VERBOSE | re.IGNORECASE,
 )
@@ -23,74 +21,74 @@ _CURLY_QUOTES = str.maketrans("“”„", '"""')
 
 
 @dataclass(frozen=True)
-class Filter:
-    """Words that a page must have in a row, or must not."""
+class Piece:
+    """A run of non-space characters, or a quoted phrase, without its operators."""
 
-    stems: tuple[str, ...]
-    in_title: bool
-    excluded: bool
+    text: str
+    #: Where `text` begins in the query.
+    start: int
+    quoted: bool = False
+    in_title: bool = False
+    minus: bool = False
+
+
+@dataclass(frozen=True)
+class Scope:
+    """A `site:` or `lang:` operator."""
+
+    field: str
+    value: str
+    minus: bool
 
 
 @dataclass(frozen=True)
 class Query:
-    #: The words to score, without operators or excluded words.
     text: str
-    filters: tuple[Filter, ...] = ()
-    sites: tuple[str, ...] = ()
-    excluded_sites: tuple[str, ...] = ()
+    pieces: tuple[Piece, ...]
+    scopes: tuple[Scope, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def plain(text: str) -> Query:
     """Take every character as ordinary text."""
-    return Query(shortened(text))
+    text, notes = _shortened(text)
+    pieces = (Piece(chunk[0], chunk.start()) for chunk in re.finditer(r"\S+", text))
+    return Query(text, tuple(pieces), notes=notes)
 
 
 def parse(text: str) -> Query:
-    """Read words, `"a phrase"`, `-word`, `title:word` and `site:host`.
+    """Read words, `"a phrase"`, `-word`, `title:word`, `site:host` and `lang:de`.
 
-    >>> query = parse('NOT NULL "check constraint" -domain site:Docs.Example')
-    >>> query.text, query.sites, [(f.stems, f.excluded) for f in query.filters]
-    ('NOT NULL check constraint', ('docs.example',), [(('check', 'constraint'), False), \
-(('domain',), True)])
+    >>> query = parse('NULL "check constraint" -domain site:Docs.Example')
+    >>> [(piece.text, piece.minus) for piece in query.pieces], query.scopes[0].value
+    ([('NULL', False), ('check constraint', False), ('domain', True)], 'docs.example')
     """
-    scored: list[str] = []
-    filters: list[Filter] = []
-    sites: dict[bool, list[str]] = {False: [], True: []}
-    for piece in _PIECE.finditer(shortened(text).translate(_CURLY_QUOTES)):
-        excluded, field = bool(piece["minus"]), (piece["field"] or "").lower()
-        value = piece["bare"] or piece["quoted"]
+    text, notes = _shortened(text)
+    pieces, scopes = [], []
+    for match in _PIECE.finditer(text.translate(_CURLY_QUOTES)):
+        minus, field = bool(match["minus"]), (match["field"] or "").lower()
+        kind = "bare" if match["bare"] else "quoted"
         if field == "site":
-            sites[excluded].append(_site(value))
-            continue
-        stems = tuple(tokens.words(value))
-        if stems and (excluded or field or piece["quoted"]):
-            filters.append(Filter(stems, in_title=bool(field), excluded=excluded))
-        if excluded and len(piece[0]) <= len("-Fc"):
-            log.info(
-                '%s leaves out pages with "%s"; quote "%s" to search for it',
-                piece[0],
-                value,
-                piece[0],
-            )
-        if not excluded:
-            scored.append(value)
-    return Query(" ".join(scored), tuple(filters), tuple(sites[False]), tuple(sites[True]))
+            scopes.append(Scope(field, _site(match[kind]), minus))
+        elif field == "lang":
+            scopes.append(Scope(field, match[kind].lower().replace("_", "-"), minus))
+        else:
+            pieces.append(Piece(match[kind], match.start(kind), kind != "bare", bool(field), minus))
+    return Query(text, tuple(pieces), tuple(scopes), notes)
 
 
 def _site(value: str) -> str:
     url = urls.resolve(value if "://" in value else "http://" + value.lstrip("*."))
     if url is None:
         return value
-    path = urls.page_url(url).partition("?")[0].split("/", 3)[3]
-    return f"{urls.host(url)}/{path}".rstrip("/").lower()
+    return (urls.host(url) + urls.path(urls.page_url(url))).rstrip("/").lower()
 
 
-def shortened(text: str) -> str:
+def _shortened(text: str) -> tuple[str, tuple[str, ...]]:
+    if not isinstance(text, str):
+        raise InputError(f"a query must be a string, not {type(text).__name__}")
     # A command line can carry bytes that are not text.
-    text = text[:_MAX_QUERY_CHARACTERS].encode("utf-8", "replace").decode()
-    words = re.finditer(rf"[{tokens.UNSPACED}]|[^\W_{tokens.UNSPACED}]+", text)
-    surplus = next(islice(words, MAX_QUERY_WORDS, None), None)
-    if surplus is None:
-        return text
-    log.warning("Only the first %d words of the query are used", MAX_QUERY_WORDS)
-    return text[: surplus.start()]
+    kept = text[:_MAX_QUERY_CHARACTERS].encode("utf-8", "replace").decode()
+    if surplus := next(islice(words.find(kept), MAX_QUERY_WORDS, None), None):
+        return kept[: surplus.start()], (f"Only the first {MAX_QUERY_WORDS} words are used.",)
+    return kept, ()

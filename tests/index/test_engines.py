@@ -10,7 +10,7 @@ import pytest
 import hitsearch
 from hitsearch import Store
 from hitsearch.index import whoosh_engine
-from hitsearch.index.engine import FIELDS, Match, Plan, load_engine
+from hitsearch.index.engine import FIELDS, Plan
 from tests.building import SITE, fillers, found, page, url, write_jsonl
 
 VOCABULARY = [f"w{number}" for number in range(30)]

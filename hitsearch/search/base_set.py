@@ -34,7 +34,7 @@ class Subgraph:
         return len(self.urls)
 
 
-def grow(db: Connection, root: Collection[int], in_links: int | None) -> Subgraph:
+def base_set(db: Connection, root: Collection[int], in_links: int | None) -> Subgraph:
     """Add every page that the root set links to, and up to `in_links` that link to each."""
     linked_to = _unpacked(targets for _, _, targets in links.packed_links(db, root))
     candidates = {*root, *np.abs(linked_to).tolist()}

@@ -1,0 +1,126 @@
+"""The forward index: for each page, its passages, their terms in order, and their vectors.
+
+The engines say which pages have a term. This says where, and is read for a query's best pages
+only. Each file is an array that an update appends to, and a page's last row is the one that holds.
+"""
+
+import mmap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hitsearch.index.lexicon import spread
+from hitsearch.text.vectors import DIMENSIONS, Vectors
+
+Table = NDArray[Any]
+Hashes = NDArray[np.uint32]
+Rows = NDArray[np.int64]
+
+#: `passage`, `word` and `extra` say where the page begins in those files.
+PAGE = np.dtype(
+    [(name, "<i8") for name in ("id", "passage", "word", "extra")]
+    + [(name, "<i4") for name in ("passages", "words", "extras", "depth")]
+    + [("language", "S11"), ("noindex", "?")]
+)
+#: A page's first passage is its head: its title, and what else is not in its text.
+PASSAGE = np.dtype(
+    [(name, "<i4") for name in ("start", "end", "words", "extras")]
+    + [("heading_words", "<u2"), ("heading_extras", "<u2"), ("opens_section", "<u4")]
+)
+_VECTOR = np.dtype(("i1", DIMENSIONS))
+# No component of a unit vector comes near 0.5, so this fits a byte.
+_SCALE = 254
+_FILES: dict[str, np.dtype[Any]] = {
+    "passages": PASSAGE,
+    "words": np.dtype("<u4"),
+    "extras": np.dtype("<u4"),
+    "page_vectors": _VECTOR,
+    "passage_vectors": _VECTOR,
+    "pages": PAGE,
+}
+
+
+@dataclass(frozen=True)
+class Records:
+    """What a batch of pages adds to each file."""
+
+    pages: Table
+    passages: Table
+    words: Hashes
+    extras: Hashes
+    page_vectors: Vectors
+    passage_vectors: Vectors
+
+
+def create(folder: Path) -> None:
+    for name in _FILES:
+        (folder / f"{name}.bin").touch()
+
+
+def append(folder: Path, records: Records) -> None:
+    for column, name in (("passage", "passages"), ("word", "words"), ("extra", "extras")):
+        records.pages[column] += (folder / f"{name}.bin").stat().st_size // _FILES[name].itemsize
+    for name, kind in _FILES.items():
+        values = getattr(records, name)
+        if kind is _VECTOR:
+            values = np.rint(values * _SCALE).clip(-127, 127)
+        with (folder / f"{name}.bin").open("ab") as file:
+            file.write(values.astype(kind.base, copy=False).tobytes())
+
+
+def mapped(path: Path) -> mmap.mmap | bytes:
+    """Return a file's content as it is now, without reading it."""
+    with path.open("rb") as file:
+        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if file.peek(1) else b""
+
+
+def _table(path: Path, kind: np.dtype[Any]) -> Table:
+    content = mapped(path)
+    return np.frombuffer(content, kind, len(content) // kind.itemsize)
+
+
+class ForwardIndex:
+    def __init__(self, folder: Path) -> None:
+        # The pages go first and are written last, so all that they point at is there.
+        self._files = {
+            name: _table(folder / f"{name}.bin", _FILES[name]) for name in reversed(_FILES)
+        }
+        self.pages, self.passages = self._files["pages"], self._files["passages"]
+        ids = self.pages["id"]
+        self._rows = np.full(ids.max(initial=0) + 2, -1, np.int32)
+        np.maximum.at(self._rows, ids, np.arange(len(ids), dtype=np.int32))
+
+    def rows(self, ids: Sequence[int] | Rows) -> Rows:
+        """Return each page's row, or -1 for one that is not indexed yet."""
+        return self._rows.take(ids, mode="clip").astype(np.int64)
+
+    def passages_of(self, rows: Rows) -> Rows:
+        pages = self.pages[rows]
+        return spread(pages["passage"], pages["passages"])
+
+    def terms(self, rows: Rows, kind: str) -> Hashes:
+        """Return the hashes of the pages' "words" or "extras", one page after another."""
+        pages, stream = self.pages[rows], self._files[kind]
+        spans = zip(pages[kind[:-1]].tolist(), pages[kind].tolist(), strict=True)
+        return np.concatenate([stream[:0], *(stream[start : start + n] for start, n in spans)])
+
+    def page_cosines(self, rows: Rows, query: Vectors) -> NDArray[np.float64]:
+        return _cosines(self._files["page_vectors"], rows, query)
+
+    def passage_cosines(self, passages: Rows, query: Vectors) -> NDArray[np.float64]:
+        return _cosines(self._files["passage_vectors"], passages, query)
+
+
+def _cosines(table: Table, rows: Rows, query: Vectors) -> NDArray[np.float64]:
+    # Whole numbers add up exactly in any order, so equal pages tie whatever their place.
+    rounded = np.rint(query * 1024)
+    products = np.empty(len(rows))
+    # Pieces that fit the processor's cache convert several times as fast.
+    for start in range(0, len(rows), 512):
+        piece = table.take(rows[start : start + 512], axis=0).astype(np.float32)
+        products[start : start + 512] = piece @ rounded
+    return products / (1024 * _SCALE)

@@ -1,0 +1,105 @@
+"""The terms of the `names` field: what a page is called, what it defines, and where it is."""
+
+import re
+from collections.abc import Sequence
+from urllib.parse import unquote
+
+from hitsearch import urls
+from hitsearch.pages import Page
+from hitsearch.text import words
+
+_MAX_NAME_CHARACTERS = 60
+_SECTION_NUMBER = re.compile(
+    r"(?:[A-Z][a-z]+ )?(?:[A-Z]|[IVX]+|\d+)(?:\.\d+)*\.\s+|\d+(?:\.\d+)*\s+(?=\D)"
+)
+_TITLE_SEPARATOR = re.compile(r"\s[-—–|·]\s|: ")
+_DOTTED_NAME = re.compile(r"\w+(?:\.\w+)*")
+_LOOKS_LIKE_CODE = re.compile(r"[._]|.[A-Z]")
+_SHORT_LINE = re.compile(rf"^[^\n(]{{1,{_MAX_NAME_CHARACTERS}}}(?=\(|$)", re.MULTILINE)
+_EXTENSION = re.compile(r"\.\w{2,5}$")
+
+
+def own_name(terms: Sequence[str]) -> str:
+    """The term for a title, heading or short line that consists of just these words."""
+    return "own:" + "_".join(terms)
+
+
+def anchor_name(terms: Sequence[str]) -> str:
+    """The term for a link text that consists of just these words."""
+    return "anchor:" + "_".join(terms)
+
+
+def defined_name(identifier: str) -> str:
+    """The term for an identifier that a heading or fragment defines, in its exact case."""
+    return "defines:" + identifier
+
+
+def site_name(site: str) -> str:
+    return "site:" + site
+
+
+def language_name(tag: str) -> str:
+    return "lang:" + tag
+
+
+def bare(label: str) -> str:
+    """Return a label without its section number and arguments, if it is short enough for a name.
+
+    >>> bare("4.2. Red Panda (a bear)")
+    'Red Panda '
+    """
+    number = _SECTION_NUMBER.match(label)
+    name = label[number.end() if number else 0 :].partition("(")[0]
+    return name if len(name) <= _MAX_NAME_CHARACTERS else ""
+
+
+def own_labels(page: Page, outward: Sequence[str]) -> set[str]:
+    """Return the lines that may name a page. `outward` holds the texts of its links."""
+    short_title = _TITLE_SEPARATOR.split(page.title, maxsplit=1)[0]
+    # A line that is only a link, as in a table of contents, names another page.
+    pointers = {anchor.partition("(")[0] for anchor in outward}
+    lines = set(_SHORT_LINE.findall(page.text)) - pointers
+    return lines.union((short_title, page.title), page.headings)
+
+
+def identifiers(label: str) -> list[str]:
+    """Return the name that a heading or fragment defines, with and without each qualifier.
+
+    >>> identifiers("class os.path.Name"), identifiers("int peek(n)"), identifiers("The end")
+    (['os.path.Name', 'path.Name', 'Name'], ['peek'], [])
+    """
+    before, bracket, _ = words.without_invisibles(label).partition("(")
+    lead = before.rstrip(" .:;#¶")
+    name = _DOTTED_NAME.match(lead[::-1])
+    if name is None:
+        return []
+    identifier, lead = name[0][::-1], lead[: -name.end()]
+    is_call = bracket and not before.endswith(" ")
+    ends_a_phrase = lead[-1:] in (" ", "-") and lead[-2:-1].isalpha()
+    if ends_a_phrase and not is_call and not _LOOKS_LIKE_CODE.search(identifier):
+        return []
+    parts = identifier[-words.MAX_WORD_CHARACTERS :].split(".")
+    return [".".join(parts[start:]) for start in range(len(parts))]
+
+
+def sites(url: str) -> list[str]:
+    """Return all that `site:` may say to mean this page.
+
+    >>> sites("https://www.docs.example:8000/a/b.html")
+    ['docs.example', 'example', 'docs.example:8000', 'docs.example:8000/a', \
+'docs.example:8000/a/b.html']
+    """
+    labels = urls.hostname(url).removeprefix("www.").split(".")
+    steps = [urls.host(url), *filter(None, urls.path(url).lower().split("/"))]
+    domains = [".".join(labels[start:]) for start in range(len(labels))]
+    folders = ["/".join(steps[:end]) for end in range(1, len(steps) + 1)]
+    return domains + folders if steps[0] else folders[1:]
+
+
+def address(url: str) -> str:
+    """Return the words of a URL."""
+    path = _EXTENSION.sub("", unquote(urls.path(url)))
+    if url.startswith("file:"):
+        # A file's folders above the site are no part of its name.
+        return "/".join(path.split("/")[-2:])
+    return f"{path} {unquote(urls.query(url))}"

@@ -1,0 +1,97 @@
+"""Split a base set into communities, and find words that tell them apart."""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+from scipy import sparse
+
+from hitsearch.index.engine import idf
+from hitsearch.index.reader import View
+from hitsearch.rank.communities import communities
+from hitsearch.rank.vectors import Vector
+from hitsearch.search import forms
+from hitsearch.search.analysis import AnalysedQuery
+from hitsearch.search.blend import Ranking
+from hitsearch.search.describe import describe
+from hitsearch.search.link_scores import RELEVANCE_FLOOR, LinkScores
+from hitsearch.search.results import Community, Result
+from hitsearch.store import pages
+from hitsearch.text import words
+
+_AUTHORITIES, _HUBS, _WORDS = 5, 3, 5
+_DESCRIBED_PAGES = 12
+_OPENING_CHARACTERS = 1500
+_CANDIDATE_WORDS = 60
+_MIN_LETTERS = 3
+
+
+def find_communities(
+    view: View, query: AnalysedQuery, ranking: Ranking, count: int
+) -> tuple[Community, ...]:
+    def best(scores: Vector, limit: int) -> dict[int, float]:
+        return {page: float(scores[page]) for page in ranking.ordered(scores, scores > 0)[:limit]}
+
+    def scored(scores: dict[int, float]) -> tuple[Result, ...]:
+        described = describe(view, query, ranking, scores)
+        return tuple(replace(described[page], score=score) for page, score in scores.items())
+
+    groups = [
+        (leaders, best(hub, _HUBS))
+        for authority, hub in communities(_matrix(ranking.links), count)
+        if (leaders := best(authority, _DESCRIBED_PAGES))
+    ]
+    ids = ranking.graph.ids
+    texts = [_word_counts(view, ids[[*leaders, *hubs]].tolist()) for leaders, hubs in groups]
+    return tuple(
+        Community(
+            _telling_words(view, query, own, [text for text in texts if text is not own]),
+            scored(dict(islice(leaders.items(), _AUTHORITIES))),
+            scored(hubs),
+        )
+        for (leaders, hubs), own in zip(groups, texts, strict=True)
+    )
+
+
+def _matrix(scores: LinkScores) -> sparse.csr_array:
+    if scores.classic:
+        return scores.matrix
+    # There is no restart here, so only the weights keep the vectors on the topic.
+    fit = sparse.diags_array(np.sqrt(RELEVANCE_FLOOR**2 + scores.fit))
+    links = fit @ scores.matrix @ fit
+    # Evening out the degrees stops the largest camp from taking every vector.
+    rows, columns = links.sum(axis=1), links.sum(axis=0)
+    left, right = (sparse.diags_array((s + s.mean() + 1e-12) ** -0.5) for s in (rows, columns))
+    return sparse.csr_array(left @ links @ right)
+
+
+def _word_counts(view: View, ids: list[int]) -> Counter[str]:
+    """Count the pages that open with each word. A word in the title counts twice."""
+    counts: Counter[str] = Counter()
+    for _, page in pages.read_pages(view.db, ids):
+        for text in (page.title, page.text[:_OPENING_CHARACTERS]):
+            found = set(map(words.lower, words.split(text)))
+            counts.update(word for word in found if word.isalpha() and len(word) >= _MIN_LETTERS)
+    return counts
+
+
+def _telling_words(
+    view: View, query: AnalysedQuery, own: Counter[str], others: list[Counter[str]]
+) -> tuple[str, ...]:
+    """Return words that are common in one community, scarce in the rest, and rare overall."""
+    asked = {form[0] for word in query.words for form in word.forms}
+    lead: Counter[str] = Counter()
+    spelling: dict[str, str] = {}
+    for word in sorted(own, key=lambda word: (-own[word], word)):
+        if (term := words.term(word, query.language)) not in asked:
+            lead[term] += own[word] - max((other[word] for other in others), default=0)
+            spelling.setdefault(term, word)
+    size = view.index.postings.size
+    worth = Counter(
+        {
+            spelling[term]: ahead * idf(forms.word_frequency(view.index, spelling[term]), size)
+            for term, ahead in (+lead).most_common(_CANDIDATE_WORDS)
+        }
+    )
+    return tuple(word for word, _ in worth.most_common(_WORDS))

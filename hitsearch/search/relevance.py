@@ -1,0 +1,97 @@
+"""How well each page of the base set fits the query by itself: its words and its meaning."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hitsearch.index.engine import Plan
+from hitsearch.index.reader import Index
+from hitsearch.rank.vectors import Vector
+from hitsearch.search.analysis import AnalysedQuery
+from hitsearch.search.base_set import Mask, Subgraph
+from hitsearch.search.passage_score import Passages
+from hitsearch.search.root_set import with_phrases
+from hitsearch.search.weights import WEIGHTS
+
+#: Besides the root set, so many of the likeliest pages are read passage by passage.
+MORE_PAGES_READ = 100
+# The match at this rank sets the level of a page that is not about the query.
+_BACKGROUND_RANK = 100
+# Between these numbers of words, the longer page is more often the one that is wanted.
+_SHORT_PAGE, _LONG_PAGE = 50, 30_000
+_MAX_DEPTH = 6
+_PARTS = {
+    "text": ("length", "shallow"),
+    "passage": ("best passage", "best heading", "opening", "together"),
+    "meaning": ("page meaning", "passage meaning"),
+}
+
+
+@dataclass(frozen=True)
+class Relevance:
+    #: The engine's score, in which its own signals are weighted already.
+    text: Vector
+    signals: dict[str, Vector]
+    #: The pages that have a word of the query.
+    matched: Mask
+    #: The pages that may be shown. The others still pass on their votes.
+    eligible: Mask
+
+    @classmethod
+    def unknown(cls, eligible: Mask) -> "Relevance":
+        """Stand in where there is no text query."""
+        zeros = np.zeros(len(eligible))
+        return cls(zeros, dict.fromkeys(WEIGHTS, zeros), zeros > 0, eligible)
+
+    @cached_property
+    def parts(self) -> dict[str, Vector]:
+        parts = {
+            part: np.asarray(sum(WEIGHTS[name] * self.signals[name] for name in names))
+            for part, names in _PARTS.items()
+        }
+        return parts | {"text": parts["text"] + self.text}
+
+    @cached_property
+    def score(self) -> Vector:
+        return np.asarray(sum(self.parts.values()))
+
+    @cached_property
+    def best(self) -> float:
+        return float(self.score[self.matched].max(initial=0)) or 1.0
+
+    @cached_property
+    def topicality(self) -> Vector:
+        """From 1 for the best match to 0 for the background, and for pages without the words."""
+        ranked = np.sort(self.score[self.matched])[::-1]
+        background = ranked[_BACKGROUND_RANK - 1] if len(ranked) >= _BACKGROUND_RANK else 0
+        # Among many equal matches, all are on the topic.
+        background = min(background, 0.95 * self.best)
+        above = (self.score - background) / (self.best - background)
+        return np.asarray(above.clip(0, 1) * self.matched)
+
+
+def measure_relevance(index: Index, query: AnalysedQuery, plan: Plan, graph: Subgraph) -> Relevance:
+    ids, forward = graph.ids.tolist(), index.forward
+    scores = index.postings.score(plan, ids)
+    text = np.array([scores.get(page, 0.0) for page in ids])
+    eligible = np.isin(graph.ids, list(with_phrases(index, query, scores)))
+    matched = eligible & ((text > 0) | graph.in_root)
+    rows = forward.rows(graph.ids)
+    length = (forward.pages["words"][rows] + _SHORT_PAGE).clip(max=_LONG_PAGE) / _SHORT_PAGE
+    depth = forward.pages["depth"][rows]
+    signals = {
+        "length": np.log(length),
+        "shallow": (_MAX_DEPTH - (depth - depth[graph.in_root].min())).clip(0, _MAX_DEPTH),
+        "page meaning": forward.page_cosines(rows, query.vector).clip(0),
+    }
+    # Links from the best matches say which other pages are worth reading closely.
+    cited = np.bincount(graph.targets, graph.votes & graph.in_root[graph.sources], graph.size)
+    promise = text + WEIGHTS["page meaning"] * signals["page meaning"] + 3 * np.log1p(cited)
+    others = np.flatnonzero(eligible & ~graph.in_root)
+    others = others[np.argsort(-promise[others].round(4), kind="stable")[:MORE_PAGES_READ]]
+    read = np.concatenate([np.flatnonzero(graph.in_root), others])
+    for name, values in Passages(forward, query, rows[read]).signals().items():
+        signals[name] = np.zeros(graph.size)
+        signals[name][read] = values.clip(0)
+    return Relevance(text, signals, matched, eligible)
