@@ -96,9 +96,9 @@ def make_questions(db):
     return questions
 
 
-def index(site, db, edition, hitsearch=HITSEARCH):
+def index(site, db, edition, *options, hitsearch=HITSEARCH):
     (site / "edition.html").write_text(f"<title>Zzedition</title><p>Zzedition {edition + 1000}")
-    command = [*hitsearch, "index", site, "--db", db, "--base-url", BASE_URL]
+    command = [*hitsearch, "index", site, "--db", db, "--base-url", BASE_URL, *options]
     done = subprocess.run(command, capture_output=True, text=True, timeout=5 * TIMEOUT_SECONDS)
     if done.returncode:
         sys.exit(done.stderr)
@@ -327,7 +327,7 @@ def kill_worker(served, questions, arguments):
 def run(folder, arguments):
     site, link, old = folder / "site", folder / "live.db", folder / "release.db"
     shutil.copytree(arguments.site, site, copy_function=shutil.copyfile)
-    index(site, folder / "site.db", 0)
+    index(site, folder / "site.db", 0, "--engine", arguments.engine)
     link.symlink_to("site.db")
     questions = make_questions(link)
     options = ["--workers", arguments.workers] if arguments.workers else []
@@ -335,7 +335,7 @@ def run(folder, arguments):
         with ExitStack() as others:
             servers = {"this": served}
             if arguments.release:
-                index(site, old, 0, [arguments.release])
+                index(site, old, 0, "--engine", arguments.engine, hitsearch=[arguments.release])
                 servers["release"] = others.enter_context(
                     serving(old, hitsearch=[arguments.release])
                 )
@@ -351,6 +351,7 @@ def main():
     parser.add_argument("site", type=Path, help="a folder of HTML files; a copy is edited")
     parser.add_argument("--clients", type=int, default=16)
     parser.add_argument("--seconds", type=float, default=30)
+    parser.add_argument("--engine", choices=["whoosh", "tantivy"], default="whoosh")
     parser.add_argument("--workers", help="passed to `hitsearch serve`")
     parser.add_argument("--release", help="another hitsearch command, to compare speed with")
     parser.add_argument("--speed-only", action="store_true", help="leave the store at rest")
