@@ -14,6 +14,7 @@ from werkzeug.exceptions import HTTPException, MethodNotAllowed
 from hitsearch.api import Store
 from hitsearch.errors import HitsearchError, InputError
 from hitsearch.files import StrPath
+from hitsearch.search.results import PARTS
 from hitsearch.web import display, guards, json_routes, limits, page_routes, parameters, widget
 from hitsearch.web.served import Served, Source, served
 from hitsearch.web.site import Site, shown_site
@@ -106,6 +107,7 @@ def _set_up_templates(app: Flask) -> None:
     templates.trim_blocks = templates.lstrip_blocks = True
     templates.globals.update(
         address=display.address,
+        meanings=PARTS,
         served=served,
         is_public=app.config["PUBLIC"],
         max_query=parameters.MAX_QUERY_CHARACTERS,

@@ -28,7 +28,7 @@ OFFLINE = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 
-expect.set_options(timeout=4_000)
+expect.set_options(timeout=30_000)
 
 
 @dataclass

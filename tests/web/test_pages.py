@@ -1,10 +1,14 @@
 from itertools import combinations
+from pathlib import Path
 from urllib.parse import urljoin
 
 import pytest
+from selectolax.lexbor import LexborHTMLParser
 
 from hitsearch.demo import open_demo
+from hitsearch.web.app import wsgi_app
 from hitsearch.web.picture import MAX_HUBS
+from tests.building import write_files
 
 JAGUAR = "https://wild-cats.example/species/jaguar.html"
 COMET = "https://sky.example/0"
@@ -40,7 +44,7 @@ def test_matches_are_marked_and_hubs_are_listed(demo):
     assert [node.text() for node in page.css(".snippet")] == [
         result["snippet"] for result in answer["results"]
     ]
-    assert {word.lower().removesuffix("s") for word in texts(page, "mark")} == {"jaguar"}
+    assert {word.lower().rstrip("'s") for word in texts(page, "mark")} == {"jaguar"}
     assert urls(page, "#hubs li") == [hub["url"] for hub in answer["hubs"]]
 
 
@@ -48,6 +52,42 @@ def test_did_you_mean_keeps_the_ranker(demo):
     nothing, something = (demo.html(q=q, rank="hits") for q in ("telescpoe", "moon telescpoe"))
     assert href(nothing, ".correction a") == "./?q=telescope&rank=hits"
     assert href(something, ".correction a") == "./?q=moon+telescope&rank=hits"
+
+
+def test_a_correction_is_announced_and_can_be_undone(demo):
+    page = demo.html(q="telescpoe")
+    assert urls(page, ".result") == urls(demo.html(q="telescope"), ".result")
+    as_typed = demo.html(href(page, ".as-typed a"))
+    assert texts(as_typed, ".empty q") == ['"telescpoe"']
+
+
+def test_notes_reach_the_visitor(demo):
+    text = "jaguar " * 2 + "a " * 160
+    notes = demo.get("api/search", q=text).json()["notes"]
+    assert texts(demo.html(q=text), ".note") == notes != []
+
+
+def test_results_lead_to_sections_and_other_versions_in_the_visitors_language(store):
+    def version(language, other, text):
+        return (
+            f"<html lang={language}><title>Keel</title><link rel=alternate hreflang={other} "
+            f"href=../{other}/keel.html><p>{text}<h2 id=depth>keel_depth</h2><p>{text}"
+        )
+
+    files = {
+        "en/keel.html": version("en", "de", "This is how deep the boat lies in the water."),
+        "de/keel.html": version("de", "en", "So tief liegt das Boot im Wasser."),
+    }
+    store.index(write_files(Path("site"), files), base_url="https://example.org/")
+    client = wsgi_app("hitsearch.db").test_client()
+    for parameter, shown, other in (("", "de", "en"), ("&language=en", "en", "de")):
+        accepted = {"Accept-Language": "en;q=0.5, de-CH, *;q=0.1"}
+        response = client.get("/?q=keel_depth" + parameter, headers=accepted)
+        page = LexborHTMLParser(response.text)
+        assert href(page, ".result h2 a") == f"https://example.org/{shown}/keel.html#depth"
+        assert href(page, ".also a") == f"https://example.org/{other}/keel.html"
+        assert texts(page, ".also a") == [other]
+        assert ("Accept-Language" in response.vary) == (not parameter)
 
 
 def test_communities_are_shown(demo):
