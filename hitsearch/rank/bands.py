@@ -4,13 +4,11 @@ The matrix is cut into square tiles, small enough that a tile's scores and sums 
 cache, and each tile's entries are sorted by column. A row of tiles is a band, which one thread
 multiplies. That never branches on a row's length, so on skewed graphs it takes half the time of
 compressed rows. A row is always summed in column order, so the result does not depend on the number
-of cores. The transpose is the same tiles taken by columns, and needs no second sort.
+of cores. The transpose is the same tiles taken by columns, each sorted the other way.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -31,6 +29,7 @@ Repeats = Literal["sum", "last"]
 """How the weights of a repeated entry combine."""
 
 Integers = NDArray[np.integer[Any]]
+_Tile = tuple[Integers, Vector | None]
 _Entries = tuple[Integers, Integers, Vector | None]
 
 
@@ -39,8 +38,8 @@ class Bands:
     shape: tuple[int, int]
     _bands: list[sparse.coo_array]
     _weighted: bool
-    # The columns where tiles start, and for each band the entries where they start.
-    _lefts: range
+    # A tile's height and width as powers of 2, and where each band's tiles start in its entries.
+    _bits: tuple[int, int]
     _cuts: list[Integers]
 
     @property
@@ -64,27 +63,21 @@ class Bands:
         return sums
 
     def transposed(self) -> "Bands":
-        """Return the transpose, which can be multiplied but not transposed again."""
-        tops = np.cumsum([0, *(band.shape[0] for band in self._bands[:-1])]).tolist()
+        row_bits, column_bits = self._bits
 
-        def turn(number: int) -> _Entries:
-            tiles = [
-                (band, slice(*cuts[number : number + 2]))
-                for band, cuts in zip(self._bands, self._cuts, strict=True)
-            ]
-            rows = np.concatenate([band.col[own] for band, own in tiles])
-            rows -= self._lefts[number]
-            columns = np.concatenate(
-                [band.row[own] + top for top, (band, own) in zip(tops, tiles, strict=True)]
-            )
-            weights = (
-                np.concatenate([band.data[own] for band, own in tiles]) if self._weighted else None
-            )
-            return rows, columns, weights
+        def turn(number: int) -> tuple[_Entries, Integers]:
+            tiles = []
+            for band, cuts in zip(self._bands, self._cuts, strict=True):
+                own = slice(cuts[number], cuts[number + 1])
+                keys = _keys(band.col[own], band.row[own], column_bits, row_bits)
+                tiles.append(_sorted(keys, band.data[own] if self._weighted else None))
+            return _joined(tiles, column_bits, row_bits)
 
-        shape = self.shape[::-1]
-        bands = _matrices(shape, self._lefts, in_threads(turn, range(len(self._lefts))))
-        return Bands(shape, bands, self._weighted, range(0), [])
+        return _bands(
+            self.shape[::-1],
+            (column_bits, row_bits),
+            in_threads(turn, range(_count(self.shape[1], column_bits))),
+        )
 
     def column_sums(self) -> Vector:
         if not self._weighted:
@@ -120,71 +113,92 @@ def banded(
         # Several bands a core even out the load when some rows are far fuller than others.
         row_bits = min((height // (4 * core_count())).bit_length(), _MAX_ROW_BITS)
         column_bits = max(row_bits, (width // _MAX_TILES_ACROSS).bit_length())
-    tops, lefts = range(0, max(height, 1), 1 << row_bits), range(0, max(width, 1), 1 << column_bits)
-    # An entry's place in its tile usually fits 32 bits, which sort twice as fast as 64.
-    key_type = np.uint32 if row_bits + column_bits <= 32 else np.uint64
-    tile_count = len(tops) * len(lefts)
+    down, across = _count(height, row_bits), _count(width, column_bits)
 
-    def deal(span: slice) -> tuple[list[int], Integers, Vector | None]:
+    def deal(span: slice) -> tuple[list[int], _Tile]:
         """Group some entries by tile."""
-        tiles = (rows[span] >> row_bits) * len(lefts) + (columns[span] >> column_bits)
-        tiles = tiles.astype(np.min_scalar_type(tile_count - 1))
-        keys: Integers = (columns[span] & ((1 << column_bits) - 1)).astype(key_type)
-        keys <<= row_bits
-        keys |= (rows[span] & ((1 << row_bits) - 1)).astype(key_type)
+        tiles = (rows[span] >> row_bits) * across + (columns[span] >> column_bits)
+        tiles = tiles.astype(np.min_scalar_type(down * across - 1))
         order = tiles.argsort(kind="stable")
-        cuts = [0, *np.bincount(tiles, minlength=tile_count).cumsum().tolist()]
-        return cuts, keys.take(order), None if weights is None else weights[span].take(order)
+        cuts = [0, *np.bincount(tiles, minlength=down * across).cumsum().tolist()]
+        keys = _keys(rows[span], columns[span], row_bits, column_bits).take(order)
+        return cuts, (keys, None if weights is None else weights[span].take(order))
 
-    hands = in_threads(deal, spans(max(len(rows), 1), max(THREADED_FROM, 1000 * tile_count)))
+    hands = in_threads(deal, spans(max(len(rows), 1), max(THREADED_FROM, 1000 * down * across)))
 
-    def tile(number: int) -> tuple[Integers, Vector | None]:
-        """Return a tile's distinct keys in order, and their weights."""
-        keys = np.concatenate([k[cuts[number] : cuts[number + 1]] for cuts, k, _ in hands])
-        values = [w[cuts[number] : cuts[number + 1]] for cuts, _, w in hands if w is not None]
-        if values:
-            order = keys.argsort(kind="stable")
-            keys = keys[order]
-        else:
-            keys.sort()
+    def tile(number: int) -> _Tile:
+        shares = [(slice(cuts[number], cuts[number + 1]), *hand) for cuts, hand in hands]
+        keys, values = _sorted(
+            np.concatenate([keys[own] for own, keys, _ in shares]),
+            _all_weights([None if dealt is None else dealt[own] for own, _, dealt in shares]),
+        )
         first = np.ones(len(keys), dtype=bool)
         np.not_equal(keys[1:], keys[:-1], out=first[1:])
-        merged = _merged(np.concatenate(values)[order], first, repeats) if values else None
-        return keys if first.all() else keys[first], merged
+        if first.all():
+            return keys, values
+        return keys[first], None if values is None else _merged(values, first, repeats)
 
     def band(number: int) -> tuple[_Entries, Integers]:
-        keys, values = zip(
-            *map(tile, range(number * len(lefts), (number + 1) * len(lefts))), strict=True
-        )
-        cuts = np.cumsum([0, *map(len, keys)])
-        row, column = np.empty((2, cuts[-1]), np.int32)
-        for left, own, (start, stop) in zip(lefts, keys, pairwise(cuts), strict=True):
-            np.bitwise_and(own, (1 << row_bits) - 1, out=row[start:stop], casting="unsafe")
-            np.add(own >> row_bits, left, out=column[start:stop], casting="unsafe")
-        return (row, column, None if weights is None else np.concatenate(values)), cuts
+        return _joined([tile(number * across + i) for i in range(across)], row_bits, column_bits)
 
-    entries, cuts = zip(*in_threads(band, range(len(tops))), strict=True)
-    return Bands(shape, _matrices(shape, tops, entries), weights is not None, lefts, list(cuts))
+    return _bands(shape, (row_bits, column_bits), in_threads(band, range(down)))
 
 
-def _matrices(
-    shape: tuple[int, int], tops: range, bands: Sequence[_Entries]
-) -> list[sparse.coo_array]:
+def _count(size: int, bits: int) -> int:
+    return (max(size - 1, 0) >> bits) + 1
+
+
+def _keys(rows: Integers, columns: Integers, row_bits: int, column_bits: int) -> Integers:
+    """Pack each entry's place in its tile. That usually fits 32 bits, which sort twice as fast."""
+    keys: Integers = (columns & ((1 << column_bits) - 1)).astype(
+        np.uint32 if row_bits + column_bits <= 32 else np.uint64
+    )
+    keys <<= row_bits
+    keys |= (rows & ((1 << row_bits) - 1)).astype(keys.dtype)
+    return keys
+
+
+def _sorted(keys: Integers, weights: Vector | None) -> _Tile:
+    if weights is None:
+        keys.sort()
+        return keys, None
+    order = keys.argsort(kind="stable")
+    return keys[order], weights[order]
+
+
+def _joined(tiles: list[_Tile], row_bits: int, column_bits: int) -> tuple[_Entries, Integers]:
+    """Unpack a row of tiles into a band's entries, and say where each tile starts."""
+    cuts = np.cumsum([0, *(len(keys) for keys, _ in tiles)])
+    rows, columns = np.empty((2, cuts[-1]), np.int32)
+    for number, (keys, _) in enumerate(tiles):
+        own = slice(cuts[number], cuts[number + 1])
+        np.bitwise_and(keys, (1 << row_bits) - 1, out=rows[own], casting="unsafe")
+        np.add(keys >> row_bits, number << column_bits, out=columns[own], casting="unsafe")
+    return (rows, columns, _all_weights([weights for _, weights in tiles])), cuts
+
+
+def _all_weights(pieces: list[Any]) -> Vector | None:
+    return None if pieces[0] is None else np.concatenate(pieces)
+
+
+def _bands(
+    shape: tuple[int, int], bits: tuple[int, int], joined: list[tuple[_Entries, Integers]]
+) -> Bands:
+    entries, cuts = zip(*joined, strict=True)
+    weighted = entries[0][2] is not None
     # Bands with no weights share one array of ones.
-    ones = np.ones(max(len(rows) if weights is None else 0 for rows, _, weights in bands))
+    ones = np.ones(0 if weighted else max(len(rows) for rows, _, _ in entries))
 
     def matrix(number: int) -> sparse.coo_array:
-        rows, columns, weights = bands[number]
-        values = ones[: len(rows)] if weights is None else weights
-        height = min(tops.step, shape[0] - tops[number])
+        rows, columns, weights = entries[number]
+        height = min(1 << bits[0], shape[0] - (number << bits[0]))
+        values = weights if weighted else ones[: len(rows)]
         return sparse.coo_array((values, (rows, columns)), (height, shape[1]))
 
-    return in_threads(matrix, range(len(bands)))
+    return Bands(shape, in_threads(matrix, range(len(entries))), weighted, bits, list(cuts))
 
 
 def _merged(weights: Vector, first: NDArray[np.bool_], repeats: Repeats) -> Vector:
-    if first.all():
-        return weights
     if repeats == "last":
         return weights[np.roll(first, -1)]
     return np.add.reduceat(weights, np.flatnonzero(first))

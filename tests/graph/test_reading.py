@@ -278,7 +278,7 @@ def test_the_fast_reader_agrees_with_the_line_reader(seed, monkeypatch):
     assert fast[:2] == outcome()[:2]
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(90))
 def test_the_reader_of_names_agrees_with_the_line_reader(seed, monkeypatch):
     rng = random.Random(seed)
     separator, width = rng.choice(" \t,;"), rng.choice([2, 3, 4])

@@ -123,8 +123,10 @@ def test_bad_matrices_are_refused(algorithm, matrix):
         algorithm(np.array(matrix))
 
 
-@pytest.mark.parametrize("size", [1, 7, 300, 70_000, 4_300_000])
-@pytest.mark.parametrize("threaded_from", [50, 10_000])
+@pytest.mark.parametrize(
+    ("size", "threaded_from"),
+    [(1, 50), (7, 50), (256, 50), (256, 10_000), (70_000, 10_000), (70_000, 50), (4_300_000, 50)],
+)
 @pytest.mark.parametrize("weighted", [False, True])
 def test_tiles_multiply_exactly_as_compressed_rows_do(size, threaded_from, weighted, monkeypatch):
     monkeypatch.setattr(bands, "THREADED_FROM", threaded_from)

@@ -1,7 +1,6 @@
 """Node-link JSON, as D3 and networkx use it."""
 
 import json
-import logging
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -12,8 +11,6 @@ from hitsearch.graph.formats.writing import has_repeats, named_ends, records
 from hitsearch.graph.model import Graph, Origin, positions
 from hitsearch.graph.text import ReadOptions, Text, excerpt
 from hitsearch.graph.values import Column, Value, as_list
-
-log = logging.getLogger(__name__)
 
 
 def read(text: Text, options: ReadOptions) -> Graph:
