@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hitsearch.errors import InputError
 from hitsearch.graph.filters import without_totals
@@ -76,7 +77,7 @@ def _as_matrix(frame: Any, columns: dict[Any, Any]) -> tuple[list[Any], dict[Any
     has_labels = not all(isinstance(label, int) for label in index[:200])
     is_numbered = top == list(range(len(top)))
     is_own_index = size == len(top) and set(map(str, index)) == set(map(str, top))
-    if is_own_index and (size > 3 or not is_numbered):
+    if is_own_index and (size > 3 or not is_numbered or is_link_matrix(frame.to_numpy())):
         return list(index), columns
     if not top or names_both_ends(list(map(str, top))):
         return None
@@ -92,7 +93,7 @@ def _as_matrix(frame: Any, columns: dict[Any, Any]) -> tuple[list[Any], dict[Any
     is_crosstab = getattr(index, "name", None) is not None and frame.columns.name is not None
     if is_crosstab or (has_labels and not set(top).isdisjoint(index)):
         return list(index), columns
-    if size == len(top) > 3 and not has_labels:
+    if size == len(top) > 3 and not has_labels and is_link_matrix(frame.to_numpy()):
         return top, columns
     if has_labels or (size == len(top) and size > 1):
         raise InputError(
@@ -100,6 +101,11 @@ def _as_matrix(frame: Any, columns: dict[Any, Any]) -> tuple[list[Any], dict[Any
             "target=, and for a matrix, label the rows like the columns, or use to_numpy()"
         )
     return None
+
+
+def is_link_matrix(square: NDArray[Any]) -> bool:
+    """Tell whether a square of numbers looks like links: all 0 and 1, or with no self-loops."""
+    return bool(np.isin(square, (0, 1)).all() or not square.diagonal().any())
 
 
 def _is_numeric(column: Any) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from hitsearch.errors import InputError
-from hitsearch.graph.frames import from_columns, from_frame
+from hitsearch.graph.frames import from_columns, from_frame, is_link_matrix
 from hitsearch.graph.model import Graph, number_nodes, positions
 from hitsearch.graph.tables.columns import names_both_ends
 from hitsearch.graph.text import excerpt
@@ -24,7 +24,7 @@ _AMBIGUOUS = "this could be a matrix or {} edges; give {}, or the edges as a lis
 
 def from_object(given: Any, source: Hashable, target: Hashable, weight: Any) -> Graph:
     """Convert a graph. Its weights, if it is to have any, are checked and named `weight`."""
-    if hasattr(given, "columns") and hasattr(given, "head") and hasattr(given, "shape"):
+    if all(hasattr(given, name) for name in ("shape", "head", "columns")):
         return from_frame(given, source, target, weight)
     if source is not None or target is not None:
         if not isinstance(given, dict):
@@ -37,7 +37,7 @@ def from_object(given: Any, source: Hashable, target: Hashable, weight: Any) -> 
         return replace(graph, undirected=not given.is_directed())
     if type(given).__module__.startswith("networkx") and "Edge" in type(given).__name__:
         return _from_edge_view(given, weight)
-    if isinstance(given, Mapping):
+    if isinstance(given, Mapping) and not sparse.issparse(given):
         return _from_neighbours(given, weight)
     if isinstance(given, list) and _is_matrix(given):
         given = np.array(given, dtype=float)
@@ -113,7 +113,7 @@ def _is_matrix(rows: list[Any]) -> bool:
     if size > 3:
         return True
     square = np.array(rows, dtype=float)
-    if np.isin(square, (0, 1)).all() or not square.diagonal().any() or (square[:, :2] % 1).any():
+    if is_link_matrix(square) or (square[:, :2] % 1).any():
         raise InputError(_AMBIGUOUS.format(size, "a matrix as a NumPy array"))
     log.warning("read as %d edges; give a matrix as a NumPy array", size)
     return False

@@ -61,7 +61,7 @@ def test_every_kind_of_input_gives_the_same_scores(tmp_path):
     sources, targets, weights = zip(*EDGES, strict=True)
     matrix = sparse.coo_array((weights, (sources, targets)), shape=(4, 4))
     expected = hits(EDGES).authority
-    for same in (matrix, sparse.csr_matrix(matrix), matrix.toarray(), iter(EDGES)):
+    for same in (matrix, matrix.todok(), sparse.csr_matrix(matrix), matrix.toarray(), iter(EDGES)):
         assert hits(same).authority == near(expected)
     path = tmp_path / "edges.txt"
     path.write_text("".join(f"{s} {t} {w}\n" for s, t, w in EDGES))

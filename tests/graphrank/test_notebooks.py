@@ -83,6 +83,7 @@ def test_arrays_and_lists_of_numbers():
     pairs = [(7, 1), (1, 2), (2, 7), (7, 2)]
     assert same(np.array(pairs), pairs)
     assert same(np.array(pairs, dtype=float), pairs)
+    assert same(nx.to_pandas_adjacency(nx.path_graph(3, nx.DiGraph)), [(0, 1), (1, 2)])
     assert same(SQUARE.to_numpy().tolist(), SQUARE.to_numpy())
     assert same(pd.DataFrame(SQUARE.to_numpy()), SQUARE.to_numpy())
 
@@ -106,6 +107,7 @@ def test_personalizing_on_a_list(nodes):
         (pd.DataFrame([[1, 2, 3], [2, 3, 1], [3, 1, 1]]), {}, "source= and target="),
         (pl.DataFrame({"x": [1, 2], "y": [2, 3]}), {}, "source= and target="),
         (FRAME.set_axis(["x", "y", "z"], axis=1).assign(w="!"), {}, "source= and target="),
+        (pd.DataFrame(np.arange(16).reshape(4, 4), columns=list("uvwt")), {}, "source="),
         (TABLE, {}, "source= and target="),
         ({"a": [("b", 2)], "b": []}, {}, "a node and a weight"),
         (FRAME, {"source": "who"}, "no column 'who'"),
