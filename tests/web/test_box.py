@@ -114,7 +114,7 @@ def change(page, selector, name, value):
 def test_by_keyboard_alone(visit, site):
     page = visit()
     box, selected = page.get_by_role("combobox"), page.locator("[aria-selected=true]")
-    for keys in (["/"], ["Control+k"], ["Tab", "Enter"]):
+    for keys in (["/", "Escape", "/"], ["Control+k"], ["Tab", "Enter"]):
         for key in keys:
             page.keyboard.press(key)
         expect(box).to_be_focused()

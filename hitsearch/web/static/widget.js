@@ -84,7 +84,7 @@
     .page a { padding: .6em .7em; }
     .title { color: var(--accent); font-weight: 600; }
     .title, .snippet { display: -webkit-box; -webkit-box-orient: vertical; -webkit-line-clamp: 2; overflow: hidden; }
-    .heading { color: var(--ink); }
+    .heading { color: var(--ink); font-weight: 500; }
     .step { color: var(--muted); font-weight: 400; }
     .snippet { margin-top: .1em; color: var(--muted); font-size: .9em; }
     mark { background: var(--hitsearch-highlight, none); color: var(--ink); font-weight: 650; }
@@ -269,7 +269,9 @@
 
     #openByKey(event) {
       const target = event.composedPath()[0];
-      const isTyping = target.isContentEditable || target.matches?.("input, textarea, select");
+      // The box's own field keeps the focus for a moment after it has closed.
+      const isField = target.isContentEditable || target.matches?.("input, textarea, select");
+      const isTyping = isField && target.getClientRects().length;
       const hasControl = event.ctrlKey || event.metaKey;
       const isShortcut = hasControl ? event.key === "k" : event.key === "/" && !isTyping;
       // A page may hold one box for wide screens and another for narrow ones.
