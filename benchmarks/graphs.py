@@ -147,6 +147,7 @@ def write_counted(path: Path, size: int, sources, targets):
 def compare_named(rows: int, algorithms: list[str], folder: Path, repeats: int) -> bool:
     """Time a CSV of URLs beside pandas and scikit-network, and return whether both were right."""
     ends = np.concatenate(skewed_edges(rows // 10, rows))
+    rows = len(ends) // 2
     ids, firsts, ends = np.unique(ends, return_index=True, return_inverse=True)
     urls = np.array(
         [f"https://www.example.org/section-{i % 97}/article-{i}.html" for i in range(len(ids))],

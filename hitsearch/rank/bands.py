@@ -9,7 +9,8 @@ of cores. The transpose is the same tiles taken by columns, each sorted the othe
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from itertools import accumulate, pairwise
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,8 +30,36 @@ Repeats = Literal["sum", "last"]
 """How the weights of a repeated entry combine."""
 
 Integers = NDArray[np.integer[Any]]
-_Tile = tuple[Integers, Vector | None]
-_Entries = tuple[Integers, Integers, Vector | None]
+
+
+class _Entries(NamedTuple):
+    rows: Integers
+    columns: Integers
+    weights: Vector | None
+
+    def part(self, span: slice) -> "_Entries":
+        return _Entries(
+            self.rows[span],
+            self.columns[span],
+            None if self.weights is None else self.weights[span],
+        )
+
+    def take(self, order: Integers) -> "_Entries":
+        weights = None if self.weights is None else self.weights.take(order)
+        return _Entries(self.rows.take(order), self.columns.take(order), weights)
+
+    def within_tiles(self, row_bits: int, column_bits: int) -> "_Entries":
+        """Count from each tile's corner. That usually fits 16 bits, which NumPy sorts by radix."""
+        masks = (1 << row_bits) - 1, (1 << column_bits) - 1
+        rows, columns = (
+            (places & mask).astype(np.min_scalar_type(mask))
+            for places, mask in zip((self.rows, self.columns), masks, strict=True)
+        )
+        return _Entries(rows, columns, self.weights)
+
+
+_Band = tuple[_Entries, list[int]]
+"""A row of tiles, and where each starts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +69,7 @@ class Bands:
     _weighted: bool
     # A tile's height and width as powers of 2, and where each band's tiles start in its entries.
     _bits: tuple[int, int]
-    _cuts: list[Integers]
+    _cuts: list[list[int]]
 
     @property
     def entries(self) -> int:
@@ -65,19 +94,19 @@ class Bands:
     def transposed(self) -> "Bands":
         row_bits, column_bits = self._bits
 
-        def turn(number: int) -> tuple[_Entries, Integers]:
+        def turn(number: int) -> _Band:
             tiles = []
             for band, cuts in zip(self._bands, self._cuts, strict=True):
                 own = slice(cuts[number], cuts[number + 1])
-                keys = _keys(band.col[own], band.row[own], column_bits, row_bits)
-                tiles.append(_sorted(keys, band.data[own] if self._weighted else None))
-            return _joined(tiles, column_bits, row_bits)
+                tile = _Entries(
+                    band.col[own], band.row[own], band.data[own] if self._weighted else None
+                )
+                tile = tile.within_tiles(column_bits, row_bits)
+                tiles.append(tile.take(tile.columns.argsort(kind="stable")))
+            return _band(tiles, row_bits)
 
-        return _bands(
-            self.shape[::-1],
-            (column_bits, row_bits),
-            in_threads(turn, range(_count(self.shape[1], column_bits))),
-        )
+        turned = in_threads(turn, range(_count(self.shape[1], column_bits)))
+        return _bands(self.shape[::-1], (column_bits, row_bits), turned)
 
     def column_sums(self) -> Vector:
         if not self._weighted:
@@ -115,31 +144,22 @@ def banded(
         column_bits = max(row_bits, (width // _MAX_TILES_ACROSS).bit_length())
     down, across = _count(height, row_bits), _count(width, column_bits)
 
-    def deal(span: slice) -> tuple[list[int], _Tile]:
+    def deal(span: slice) -> tuple[_Entries, list[int]]:
         """Group some entries by tile."""
         tiles = (rows[span] >> row_bits) * across + (columns[span] >> column_bits)
         tiles = tiles.astype(np.min_scalar_type(down * across - 1))
-        order = tiles.argsort(kind="stable")
         cuts = [0, *np.bincount(tiles, minlength=down * across).cumsum().tolist()]
-        keys = _keys(rows[span], columns[span], row_bits, column_bits).take(order)
-        return cuts, (keys, None if weights is None else weights[span].take(order))
+        hand = _Entries(rows, columns, weights).part(span).within_tiles(row_bits, column_bits)
+        return hand.take(tiles.argsort(kind="stable")), cuts
 
     hands = in_threads(deal, spans(max(len(rows), 1), max(THREADED_FROM, 1000 * down * across)))
 
-    def tile(number: int) -> _Tile:
-        shares = [(slice(cuts[number], cuts[number + 1]), *hand) for cuts, hand in hands]
-        keys, values = _sorted(
-            np.concatenate([keys[own] for own, keys, _ in shares]),
-            _all_weights([None if dealt is None else dealt[own] for own, _, dealt in shares]),
-        )
-        first = np.ones(len(keys), dtype=bool)
-        np.not_equal(keys[1:], keys[:-1], out=first[1:])
-        if first.all():
-            return keys, values
-        return keys[first], None if values is None else _merged(values, first, repeats)
+    def tile(number: int) -> _Entries:
+        found = _joined([hand.part(slice(*cuts[number : number + 2])) for hand, cuts in hands])
+        return _distinct(found.take(np.lexsort((found.rows, found.columns))), repeats)
 
-    def band(number: int) -> tuple[_Entries, Integers]:
-        return _joined([tile(number * across + i) for i in range(across)], row_bits, column_bits)
+    def band(number: int) -> _Band:
+        return _band([tile(number * across + i) for i in range(across)], column_bits)
 
     return _bands(shape, (row_bits, column_bits), in_threads(band, range(down)))
 
@@ -148,46 +168,41 @@ def _count(size: int, bits: int) -> int:
     return (max(size - 1, 0) >> bits) + 1
 
 
-def _keys(rows: Integers, columns: Integers, row_bits: int, column_bits: int) -> Integers:
-    """Pack each entry's place in its tile. That usually fits 32 bits, which sort twice as fast."""
-    keys: Integers = (columns & ((1 << column_bits) - 1)).astype(
-        np.uint32 if row_bits + column_bits <= 32 else np.uint64
+def _joined(parts: list[_Entries], dtype: type | None = None) -> _Entries:
+    rows, columns, weights = zip(*parts, strict=True)
+    return _Entries(
+        np.concatenate(rows, dtype=dtype),
+        np.concatenate(columns, dtype=dtype),
+        None if weights[0] is None else np.concatenate(weights),
     )
-    keys <<= row_bits
-    keys |= (rows & ((1 << row_bits) - 1)).astype(keys.dtype)
-    return keys
 
 
-def _sorted(keys: Integers, weights: Vector | None) -> _Tile:
-    if weights is None:
-        keys.sort()
-        return keys, None
-    order = keys.argsort(kind="stable")
-    return keys[order], weights[order]
+def _distinct(entries: _Entries, repeats: Repeats) -> _Entries:
+    """Merge the repeats among sorted entries."""
+    rows, columns, weights = entries
+    first = np.ones(len(rows), dtype=bool)
+    first[1:] = (rows[1:] != rows[:-1]) | (columns[1:] != columns[:-1])
+    if first.all():
+        return entries
+    if weights is not None and repeats == "last":
+        weights = weights[np.roll(first, -1)]
+    elif weights is not None:
+        weights = np.add.reduceat(weights, np.flatnonzero(first))
+    return _Entries(rows[first], columns[first], weights)
 
 
-def _joined(tiles: list[_Tile], row_bits: int, column_bits: int) -> tuple[_Entries, Integers]:
-    """Unpack a row of tiles into a band's entries, and say where each tile starts."""
-    cuts = np.cumsum([0, *(len(keys) for keys, _ in tiles)])
-    rows, columns = np.empty((2, cuts[-1]), np.int32)
-    for number, (keys, _) in enumerate(tiles):
-        own = slice(cuts[number], cuts[number + 1])
-        np.bitwise_and(keys, (1 << row_bits) - 1, out=rows[own], casting="unsafe")
-        np.add(keys >> row_bits, number << column_bits, out=columns[own], casting="unsafe")
-    return (rows, columns, _all_weights([weights for _, weights in tiles])), cuts
+def _band(tiles: list[_Entries], column_bits: int) -> _Band:
+    entries, cuts = _joined(tiles, np.int32), [0, *accumulate(len(tile.rows) for tile in tiles)]
+    for number, (start, stop) in enumerate(pairwise(cuts)):
+        entries.columns[start:stop] += number << column_bits
+    return entries, cuts
 
 
-def _all_weights(pieces: list[Any]) -> Vector | None:
-    return None if pieces[0] is None else np.concatenate(pieces)
-
-
-def _bands(
-    shape: tuple[int, int], bits: tuple[int, int], joined: list[tuple[_Entries, Integers]]
-) -> Bands:
-    entries, cuts = zip(*joined, strict=True)
-    weighted = entries[0][2] is not None
+def _bands(shape: tuple[int, int], bits: tuple[int, int], bands: list[_Band]) -> Bands:
+    entries, cuts = zip(*bands, strict=True)
+    weighted = entries[0].weights is not None
     # Bands with no weights share one array of ones.
-    ones = np.ones(0 if weighted else max(len(rows) for rows, _, _ in entries))
+    ones = np.ones(0 if weighted else max(len(band.rows) for band in entries))
 
     def matrix(number: int) -> sparse.coo_array:
         rows, columns, weights = entries[number]
@@ -196,9 +211,3 @@ def _bands(
         return sparse.coo_array((values, (rows, columns)), (height, shape[1]))
 
     return Bands(shape, in_threads(matrix, range(len(entries))), weighted, bits, list(cuts))
-
-
-def _merged(weights: Vector, first: NDArray[np.bool_], repeats: Repeats) -> Vector:
-    if repeats == "last":
-        return weights[np.roll(first, -1)]
-    return np.add.reduceat(weights, np.flatnonzero(first))

@@ -1,5 +1,6 @@
 """Reach the limit of a symmetric power iteration in far fewer multiplications."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -11,6 +12,8 @@ from hitsearch.threads import in_threads, spans
 # The basis is the memory cost: this many vectors, cut back to the best few when it is full.
 _BASIS, _KEPT = 16, 6
 _ROUNDING = 1e-15
+# Threads share long vectors in pieces of a fixed size, so sums are the same on any number of cores.
+_PIECE = 1 << 17
 
 
 def power_limit(
@@ -33,9 +36,9 @@ def power_limit(
         projected[used - 1, :used] = _orthogonalize(rest, basis[:used])
         values, mixes = np.linalg.eigh(projected[:used, :used])
         top, gap = values[-1], values[-1] - values[-2] if used > 1 else 0.0
-        rest_length, newest_share = length(rest), abs(mixes[-1, -1])
+        (rest_length, rest_sum), newest_share = _lengths(rest), abs(mixes[-1, -1])
         # An eigenvector's error is its residual over the gap to the next eigenvalue.
-        error = newest_share * length(rest, "sum") / max(gap, top * 1e-6)
+        error = newest_share * rest_sum / max(gap, top * 1e-6)
         # Past this point the basis would grow from rounding noise, not from `start`.
         exhausted = newest_share * rest_length <= _ROUNDING * top
         if exhausted:
@@ -48,8 +51,20 @@ def power_limit(
             basis[:_KEPT] = np.einsum("ik,ij->kj", mixes[:, -_KEPT:], basis)
             projected[:_KEPT, :_KEPT] = np.diag(values[-_KEPT:])
             used = _KEPT
-        np.divide(rest, rest_length, out=basis[used])
+        _divide(rest, rest_length, basis[used])
         used, iterations = used + 1, iterations + 1
+
+
+def _lengths(vector: Vector) -> tuple[float, float]:
+    """Return the L2 and L1 norms."""
+    pieces = in_threads(
+        lambda own: (length(vector[own]), length(vector[own], "sum")), spans(len(vector), _PIECE)
+    )
+    return math.hypot(*(l2 for l2, _ in pieces)), sum(l1 for _, l1 in pieces)
+
+
+def _divide(vector: Vector, by: float, out: Vector) -> None:
+    in_threads(lambda own: np.divide(vector[own], by, out=out[own]), spans(len(vector), _PIECE))
 
 
 def _orthogonalize(vector: Vector, basis: Vector) -> Vector:
@@ -62,8 +77,7 @@ def _orthogonalize(vector: Vector, basis: Vector) -> Vector:
 
 
 def _remove(vector: Vector, basis: Vector) -> Vector:
-    # The pieces are the same on any number of cores, and so are the sums.
-    pieces = spans(len(vector), 1 << 17)
+    pieces = spans(len(vector), _PIECE)
     parts: Vector = np.sum(
         in_threads(lambda own: np.einsum("ij,j", basis[:, own], vector[own]), pieces), axis=0
     )
