@@ -5,9 +5,8 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextvars import copy_context
-from functools import partial
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 from typing import Any
 
@@ -20,24 +19,38 @@ from hitsearch.errors import InputError
 PUBLIC_RATE = 20
 #: A visitor who has been quiet may spend this many seconds' worth at once.
 BURST_SECONDS = 5
-#: Threads share one core, so more would only slow each other. These let quick searches pass.
 MAX_RUNNING = 3
 MAX_WAITING = 64
+_SLOW_SECONDS = 0.2
 _MAX_VISITORS = 10_000
 
 
 class Queue:
-    """Runs a few requests at a time, in the order of their arrival."""
+    """Runs requests in the order of their arrival, and lets them pass a slow one.
+
+    Threads that search at once fight over the interpreter's lock, which costs CPU
+    time. So each gives the one before it a moment to finish.
+    """
 
     def __init__(self) -> None:
         self._places = threading.Semaphore(MAX_RUNNING + MAX_WAITING)
         self._threads = ThreadPoolExecutor(MAX_RUNNING)
+        self._last: list[Future[Any]] = []
+        self._lock = threading.Lock()
 
     def run(self, view: Callable[..., Any], **arguments: object) -> Any:
         if not self._places.acquire(blocking=False):
             raise ServiceUnavailable("the server is busy; try again in a moment", retry_after=1)
+
+        def run_after(before: list[Future[Any]]) -> Any:
+            wait(before, _SLOW_SECONDS)
+            return view(**arguments)
+
         try:
-            return self._threads.submit(copy_context().run, partial(view, **arguments)).result()
+            with self._lock:
+                answer = self._threads.submit(copy_context().run, run_after, self._last)
+                self._last = [answer]
+            return answer.result()
         finally:
             self._places.release()
 
@@ -61,9 +74,9 @@ class RateLimit:
         with self._lock:
             now = time.monotonic()
             full_at = max(self._full_at.get(visitor, now), now) + 1 / self._rate
-            if (wait := full_at - now - BURST_SECONDS) > 0:
+            if (early := full_at - now - BURST_SECONDS) > 0:
                 cause = f"too many requests; the most is {self._rate} a second"
-                raise TooManyRequests(cause, retry_after=math.ceil(wait))
+                raise TooManyRequests(cause, retry_after=math.ceil(early))
             self._full_at[visitor] = full_at
             self._full_at.move_to_end(visitor)
             if len(self._full_at) > _MAX_VISITORS:

@@ -75,6 +75,24 @@ def test_a_private_server_has_no_rate_limit(store, clock):
     assert {ask(app, ANN).status_code for _ in range(110)} == {200}
 
 
+def test_a_slow_request_does_not_hold_up_the_others(store):
+    started, released = threading.Event(), threading.Event()
+
+    def source():
+        if not started.is_set():
+            started.set()
+            assert released.wait(60)
+        return Served(store)
+
+    app = create_app(source, loopback=True)
+    with ThreadPoolExecutor(1) as thread:
+        slow = thread.submit(ask, app, ANN)
+        started.wait(60)
+        assert ask(app, BOB).status_code == 200
+        released.set()
+        assert slow.result().status_code == 200
+
+
 def test_a_full_queue_refuses_at_once_and_a_stopping_server_finishes_the_rest(store):
     released, stopping = threading.Event(), threading.Event()
     room = limits.MAX_RUNNING + limits.MAX_WAITING
