@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from hitsearch import urls
 from hitsearch.cli.output import console, counted, print_csv, print_json
 from hitsearch.safe import terminal_text
 from hitsearch.search.results import Community, Explanation, Result, Results
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 _COLUMNS = ("url", "title", "snippet", "score", "text", "authority", "hub", "pagerank", "in_root")
 _EXPLAINED_COLUMNS = ("entered", "via", "parts", "vouchers")
 _MAX_WIDTH = 100
+_COPIES_NAMED = 6
 _INDENT = " " * 4
 
 
@@ -69,6 +71,8 @@ def _paragraphs(results: Results, from_text: bool, first: int) -> Iterator[tuple
             for start, end in page.highlights:
                 snippet.stylize("bold yellow", start, end)
             yield _INDENT, snippet
+        if page.also:
+            yield f"{_INDENT}Also: ", _text(_other_copies(page), "dim")
         names = ("score", *(["text"] if from_text else []), "authority", "hub", "pagerank")
         yield _INDENT, _text("  ".join(f"{n} {getattr(page, n):.3f}" for n in names), "dim")
         if from_text and not page.in_root:
@@ -81,6 +85,20 @@ def _paragraphs(results: Results, from_text: bool, first: int) -> Iterator[tuple
         yield from _community(number, community)
     sizes = f"Root set: {counted(results.root_size, 'page')}."
     yield "", _text(f"{sizes} Base set: {counted(results.base_size, 'page')}.", "dim")
+
+
+def _other_copies(page: Result) -> str:
+    """Name each copy by the part of its URL that differs from the result's."""
+    own = {urls.authority(page.url), *urls.segments(page.url)}
+    names = [
+        "/".join(
+            p for p in (urls.authority(copy.url), *urls.segments(copy.url)) if p and p not in own
+        )
+        or copy.url
+        for copy in page.also[:_COPIES_NAMED]
+    ]
+    more = len(page.also) - len(names)
+    return ", ".join(names) + (f" and {more} more" if more else "")
 
 
 def _heading(place: int, page: Result, suffix: str = "") -> Iterator[tuple[str, Text]]:

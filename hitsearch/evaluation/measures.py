@@ -12,7 +12,7 @@ from hitsearch.index.reader import View
 from hitsearch.progress import Progress
 from hitsearch.search.analysis import analyse
 from hitsearch.search.blend import Ranking
-from hitsearch.search.method import rank_again, rank_pages
+from hitsearch.search.method import rank_base_set, rank_pages
 from hitsearch.search.options import RANKERS, RUN_DEPTH, Options
 from hitsearch.store import pages
 from hitsearch.text import syntax
@@ -59,11 +59,16 @@ def evaluate(
     variants["classic"] = replace(variants["hits"], classic=True)
     scores: dict[str, list[tuple[float, float, float]]] = {name: [] for name in variants}
     for done, topic in enumerate(shared, 1):
-        ranking = rank_pages(view, analyse(view, syntax.plain(topics[topic])), options)
+        query = analyse(view, syntax.plain(topics[topic]))
+        first = rank_pages(view, query, replace(options, classic=False))
         for name, variant in variants.items():
-            found = [
-                url for url, _ in _ranked(ranking and rank_again(view, ranking, variant), variant)
-            ]
+            if first and not variant.classic:
+                ranking: Ranking | None = rank_base_set(
+                    view, query, first.graph, first.relevance, variant
+                )
+            else:
+                ranking = rank_pages(view, query, variant)
+            found = [url for url, _ in _ranked(ranking, variant)]
             scores[name].append(measure(found, grades[topic]))
         progress("Running topics", done, len(shared))
     return [Measures(name, *map(fmean, zip(*rows, strict=True))) for name, rows in scores.items()]

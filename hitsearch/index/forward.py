@@ -78,21 +78,26 @@ def mapped(path: Path) -> mmap.mmap | bytes:
         return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if file.peek(1) else b""
 
 
-def _table(path: Path, kind: np.dtype[Any]) -> Table:
+def table(path: Path, kind: np.dtype[Any]) -> Table:
     content = mapped(path)
     return np.frombuffer(content, kind, len(content) // kind.itemsize)
+
+
+def last_rows(ids: Rows) -> NDArray[np.int32]:
+    """Map each id to the last row that has it. The others, and one past the end, map to -1."""
+    rows = np.full(ids.max(initial=0) + 2, -1, np.int32)
+    np.maximum.at(rows, ids, np.arange(len(ids), dtype=np.int32))
+    return rows
 
 
 class ForwardIndex:
     def __init__(self, folder: Path) -> None:
         # The pages go first and are written last, so all that they point at is there.
         self._files = {
-            name: _table(folder / f"{name}.bin", _FILES[name]) for name in reversed(_FILES)
+            name: table(folder / f"{name}.bin", _FILES[name]) for name in reversed(_FILES)
         }
         self.pages, self.passages = self._files["pages"], self._files["passages"]
-        ids = self.pages["id"]
-        self._rows = np.full(ids.max(initial=0) + 2, -1, np.int32)
-        np.maximum.at(self._rows, ids, np.arange(len(ids), dtype=np.int32))
+        self._rows = last_rows(self.pages["id"])
 
     def rows(self, ids: Sequence[int] | Rows) -> Rows:
         """Return each page's row, or -1 for one that is not indexed yet."""

@@ -1,21 +1,23 @@
 """An index, open for searching."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from hitsearch.index import names
-from hitsearch.index.engine import Term
 from hitsearch.index.engines import load_engine
-from hitsearch.index.forward import ForwardIndex
+from hitsearch.index.families import Families
+from hitsearch.index.forward import ForwardIndex, Rows, Table
+from hitsearch.index.survey import Survey
 from hitsearch.index.vocabulary import Vocabulary
 from hitsearch.store.database import Connection
 from hitsearch.text import languages
 
 #: Raise this when terms, fields or files change, so that older indexes are rebuilt.
-LAYOUT = 3
+LAYOUT = 4
+_ENGLISH_LEAD = 1.25
 
 
 class Index:
@@ -25,16 +27,29 @@ class Index:
         self.postings = load_engine(engine).open_index(folder / engine)
         self.forward = ForwardIndex(folder)
         self.vocabulary = Vocabulary(folder)
+        self.survey = Survey(folder)
+
+    @cached_property
+    def families(self) -> Families:
+        return Families(self.survey, self.forward)
+
+    def language_tags(self, ids: Rows | list[int]) -> Table:
+        """Return each page's language, as bytes."""
+        return self.forward.pages["language"][self.forward.rows(ids)]
 
     @cached_property
     def languages(self) -> list[str]:
-        """The pages' languages, the commonest first. An empty name stands for unknown ones."""
-        tags = np.unique(self.forward.pages["language"]).tolist()
-        counts = {
-            code: self.postings.page_frequency(Term("names", names.language_name(code)))
-            for code in sorted({languages.primary(tag.decode()) for tag in tags})
-        }
-        return sorted(filter(counts.__getitem__, counts), key=lambda code: -counts[code])
+        """The pages' languages, the main one first. An empty name stands for unknown ones."""
+        facts, live = self.survey.facts, self.survey.live
+        tags = self.language_tags(facts["id"][live])
+        distinct, places = np.unique(tags, return_inverse=True)
+        # Where all is translated, the original is the one that URLs do not name, or else English.
+        weights = np.bincount(places, 2 - facts["has_language_in_url"][live].astype(int))
+        counts: defaultdict[str, float] = defaultdict(float)
+        for tag, weight in zip(distinct.tolist(), weights.tolist(), strict=True):
+            code = languages.primary(tag.decode())
+            counts[code] += weight * (_ENGLISH_LEAD if code == languages.ENGLISH else 1)
+        return sorted(counts, key=lambda code: -counts[code])
 
     @cached_property
     def stemmers(self) -> list[str]:

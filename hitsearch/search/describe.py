@@ -9,6 +9,7 @@ from hitsearch.index.reader import View
 from hitsearch.pages import Page, section_url
 from hitsearch.search.analysis import AnalysedQuery
 from hitsearch.search.blend import Ranking
+from hitsearch.search.copies import other_copies
 from hitsearch.search.passage_score import Passages
 from hitsearch.search.results import Result, Results, SectionLink
 from hitsearch.store import pages
@@ -50,13 +51,14 @@ def describe(
     described = {}
     for page_id, stored in pages.read_pages(view.db, places):
         page, passage = places[page_id], best.get(page_id)
+        stored = view.index.survey.without_template(page_id, stored)
         language = forward.pages["language"][rows[page_id]].decode() if page_id in rows else ""
         # While the store is being written, a page may have changed since it was indexed.
         if passage is None or passages.table["end"][passage] > len(stored.text):
-            text = stored.description or stored.text
+            text = stored.description or stored.text.strip()
             span, section = snippets.opening(text), None
         else:
-            text, span = stored.text, passages.table[["start", "end"]][passage].item()
+            text, span = stored.text.rstrip(), passages.table[["start", "end"]][passage].item()
             section = _section(stored, span)
         line, highlights = snippets.snippet(text, span, language, wanted)
         described[page] = Result(
@@ -71,6 +73,7 @@ def describe(
             in_root=bool(ranking.graph.in_root[page]),
             highlights=highlights,
             section=section,
+            also=() if ranking.links.classic else other_copies(view, page_id),
             language=stored.language or language or None,
         )
     return described

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from hitsearch import urls
+from hitsearch.index.reader import Index
 from hitsearch.rank.vectors import Vector
 from hitsearch.search.base_set import Ints, Mask, Subgraph
 from hitsearch.search.options import Options, SameHost
@@ -80,6 +81,20 @@ def chosen_weights(db: Connection, graph: Subgraph, same_host: SameHost) -> Link
     independent = np.zeros(len(weights), bool)
     independent[external[~exchanged]] = True
     return LinkWeights(weights, parties, independent)
+
+
+def without_template_votes(index: Index, graph: Subgraph) -> Subgraph:
+    sources, targets = index.survey.template_links(graph.ids)
+    if not len(sources):
+        return graph
+    order = np.argsort(graph.ids)
+    muted = np.bincount(order[np.searchsorted(graph.ids[order], sources)], minlength=graph.size)
+    keys = np.sort(sources << 32 | targets)
+    voting = np.flatnonzero(graph.votes & (muted > 0)[graph.sources])
+    pairs = graph.ids[graph.sources[voting]] << 32 | graph.ids[graph.targets[voting]]
+    votes = graph.votes.copy()
+    votes[voting] = keys.take(np.searchsorted(keys, pairs), mode="clip") != pairs
+    return replace(graph, votes=votes, out_links=(graph.out_links - muted).clip(0))
 
 
 def link_matrix(graph: Subgraph, weights: Vector) -> sparse.csr_array:

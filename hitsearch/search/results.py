@@ -15,6 +15,8 @@ PARTS = {
     "pagerank": "What PageRank carries to the page from the best matches.",
     "neighbours": "How well the pages that it links to or from match.",
     "hosts": "How far matching pages on other sites point to it.",
+    "listing": "Taken off a page that lists or repeats other matches, so that it follows them.",
+    "noindex": "Taken off a noindex or error page, so that it follows every other match.",
 }
 
 

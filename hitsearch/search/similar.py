@@ -14,6 +14,7 @@ from hitsearch.search import link_weights
 from hitsearch.search.analysis import AnalysedQuery
 from hitsearch.search.base_set import base_set
 from hitsearch.search.blend import Ranking
+from hitsearch.search.copies import Copies
 from hitsearch.search.describe import present
 from hitsearch.search.link_scores import LinkScores
 from hitsearch.search.options import Options
@@ -47,7 +48,12 @@ def similar(view: View, url: str, options: Options) -> Results:
     root = links.sources_of(view.db, page_id, options.root_size)
     if not root:
         return Results(url, 0, 0)
+    query = AnalysedQuery(url)
+    [tag] = view.index.language_tags([page_id])
+    copies = Copies(view, query, options.language or tag.decode())
+    copies.prefer(page_id)
     graph = base_set(view.db, root, options.in_links)
+    graph = copies.merged(link_weights.without_template_votes(view.index, graph))
     weights = link_weights.chosen_weights(view.db, graph, options.same_host)
     page = int(np.flatnonzero(graph.ids == page_id)[0])
     if not weights.values[graph.targets == page].any():
@@ -58,7 +64,7 @@ def similar(view: View, url: str, options: Options) -> Results:
     likeness = scaled(scores.authority * relevance.eligible, "max")
     ranking = Ranking(graph, relevance, scores, {"authority": likeness}, likeness > 0)
     best, hubs = ranking.best_pages()[: options.top], ranking.best_hubs()[: options.hubs]
-    return present(view, AnalysedQuery(url), ranking, best, hubs)
+    return present(view, query, ranking, best, hubs)
 
 
 def find_page(db: Connection, url: str) -> int:

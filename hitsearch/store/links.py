@@ -37,14 +37,27 @@ def count_voters(db: Connection, target: int, share: float) -> float:
     return float(db.execute(query, (target, share * 2**31)).fetchone()[0] / share)
 
 
-def anchors_of(db: Connection, target: int) -> list[tuple[str, int]]:
-    """Return the texts of the links that vote for `target`, and how many pages use each."""
+def votes_for(db: Connection, target: int) -> list[tuple[str, int]]:
+    """Return the text and source of each link that votes for `target` and has a text."""
     return db.execute(
-        "SELECT anchor, count(DISTINCT source) FROM (SELECT anchor, source FROM links"
+        "SELECT DISTINCT anchor, source FROM (SELECT anchor, source FROM links"
         " WHERE target = ?1 AND nofollow = 0 AND navigation = 0 AND source != ?1"
-        " ORDER BY draw LIMIT ?2) WHERE anchor != '' GROUP BY anchor ORDER BY anchor",
+        " ORDER BY draw LIMIT ?2) WHERE anchor != ''",
         (target, _ANCHOR_SAMPLE),
     ).fetchall()
+
+
+def votes_on(db: Connection, source: int) -> dict[str, list[int]]:
+    """Map the texts of a page's voting links to their targets."""
+    rows = db.execute(
+        "SELECT anchor, target FROM links"
+        " WHERE source = ? AND +nofollow = 0 AND +navigation = 0 AND anchor != ''",
+        (source,),
+    )
+    targets: dict[str, list[int]] = {}
+    for anchor, target in rows:
+        targets.setdefault(anchor, []).append(target)
+    return targets
 
 
 def anchors_on(db: Connection, source: int) -> list[str]:

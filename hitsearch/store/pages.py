@@ -103,6 +103,17 @@ def page_urls(db: Connection, ids: Iterable[int]) -> dict[int, str]:
     return dict(db.execute(query, (id_list(ids),)))
 
 
+def addresses(db: Connection, ids: Iterable[int]) -> Iterator[tuple[int, str, str]]:
+    """Yield the id, URL and declared language of those ids that are stored pages."""
+    outlined = "coalesce(language, '') FROM pages LEFT JOIN outlines USING (id)"
+    return db.execute(
+        "SELECT id, url, "
+        + (outlined if format_version(db) > 1 else "'' FROM pages")
+        + " JOIN urls USING (id) WHERE id IN (SELECT value FROM json_each(?))",
+        (id_list(ids),),
+    )
+
+
 def titles(db: Connection, ids: Iterable[int]) -> dict[int, str]:
     query = "SELECT id, title FROM pages WHERE id IN (SELECT value FROM json_each(?))"
     return dict(db.execute(query, (id_list(ids),)))
