@@ -10,6 +10,7 @@ _CODES = (
     "ka|kk|km|ko|lt|lv|mk|ms|nb|nl|nn|no|pl|pt|ro|ru|sk|sl|sq|sr|sv|sw|ta|te|th|tr|uk|ur|uz|vi|zh"
 )
 _LANGUAGE = rf"(?:{_CODES})(?:[-_](?:[a-z]{{2}}|hans|hant|latn|cyrl|419))?"
+_REGIONAL = re.compile(rf"[/.](?:{_CODES})[-_]", re.IGNORECASE)
 _LANGUAGE_FOLDER = re.compile(_LANGUAGE, re.IGNORECASE)
 _LANGUAGE_HOST = re.compile(rf"({_LANGUAGE})\.(?=.+\.)")
 _LANGUAGE_SUFFIX = re.compile(rf"\.({_LANGUAGE})(?=\.html?$)|(?<=\.html)\.({_LANGUAGE})$", re.I)
@@ -37,7 +38,7 @@ class Edition:
 
 def language_of(url: str, declared: str) -> str:
     """Take a page's word for it, or else its URL's. A bare `it` or `hr` may be a department."""
-    if declared:
+    if declared or not _REGIONAL.search(url):
         return declared
     filed = edition(url).language
     return filed if "-" in filed else ""

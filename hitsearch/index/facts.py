@@ -19,7 +19,8 @@ from hitsearch.text import languages
 FACTS = np.dtype(
     [(name, "<i8") for name in ("id", "site", "url", "stem")]
     + [(name, "<i8") for name in ("canonical", "translations", "name", "unnumbered_name")]
-    + [("text", "<u4"), ("version", "<f8"), ("url_length", "<u4"), ("listing", "u1")]
+    + [("text", "<u4"), ("characters", "<u4"), ("version", "<f8"), ("url_length", "<u4")]
+    + [("listing", "u1")]
     + [(name, "?") for name in ("is_plain", "has_language_in_url", "is_misfiled", "is_for_print")]
     # Where the page's template spans, and then its template links, are in the file of marks.
     + [("mark", "<i8"), ("spans", "<i4"), ("muted", "<i4")]
@@ -47,10 +48,6 @@ def digest(text: str) -> int:
     return int.from_bytes(hashed, signed=True)
 
 
-def text_hash(text: str) -> int:
-    return crc32(text.encode(errors="replace"))
-
-
 def place(page_id: int, url: str, language: str) -> tuple[int, int, int, int]:
     """Return the first four facts. Each language of a host has a template of its own."""
     return (
@@ -72,7 +69,8 @@ def page_facts(page: Page, anchors: Collection[str]) -> tuple[object, ...]:
         digest(" ".join(sorted({page.url, *page.translations}))) if page.translations else 0,
         digest(name),
         digest(_DIGITS.sub("", name)),
-        text_hash(page.text),
+        crc32(page.text.encode(errors="replace")),
+        len(page.text),
         where.version,
         len(page.url),
         _listing(page, anchors),
@@ -99,7 +97,9 @@ def _listing(page: Page, anchors: Collection[str]) -> Listing:
         if line in entries and line in headings and following not in headings
     }
     least = _MIN_LISTED_SHARE * total
-    if linked < least and _covered(lines, headed, _EXCERPT_CHARACTERS) > least:
+    # The last line of a table of contents is followed by text too, but the others are not.
+    has_excerpts = linked < least and 2 * len(headed) > len(entries & headings)
+    if has_excerpts and _covered(lines, headed, _EXCERPT_CHARACTERS) > least:
         return Listing.EXCERPTS
     is_list = len(entries) >= _MIN_LINKS and linked > _MIN_LINKED_SHARE * total
     is_list = is_list and _covered(lines, entries, _CAPTION_CHARACTERS) > least

@@ -29,7 +29,7 @@ class Families:
             len(ids), *map(np.concatenate, zip(*_Pairs(survey, forward), strict=True))
         )
         shared = np.flatnonzero(np.bincount(labels)[labels] > 1)
-        shared = shared[np.argsort(labels[shared], kind="stable")]
+        shared = shared[np.lexsort((*_precedence(survey, forward, ids[shared]), labels[shared]))]
         self._members = ids[shared]
         _, self._starts, numbers, self._sizes = np.unique(
             labels[shared], return_index=True, return_inverse=True, return_counts=True
@@ -44,6 +44,7 @@ class Families:
         return self._numbers.take(ids, mode="clip").astype(np.int64)
 
     def members(self, families: Rows) -> Rows:
+        """Return each family's ids in turn, the original or latest copy first."""
         return self._members[spread(self._starts[families], self._sizes[families])]
 
 
@@ -77,19 +78,17 @@ class _Pairs:
         is_copy = self._same("stem", a, b) | self._same("name", a, b) | self._share(a, b, _ALIKE)
         yield a[is_copy], b[is_copy]
 
-        a, b = self._neighbours("name", facts["text"], self._sketches[:, 0], by_row=True)
+        a, b = self._neighbours("name", facts["text"], self._sketches[self._rows, 0])
         is_copy = self._is_long[a] & self._is_long[b] & self._share(a, b, _NEARLY_SAME)
         yield a[is_copy], b[is_copy]
 
-    def _neighbours(self, key: str, *ties: np.ndarray, by_row: bool = False) -> tuple[Rows, Rows]:
+    def _neighbours(self, key: str, *ties: np.ndarray) -> tuple[Rows, Rows]:
         keys = self._facts[key]
         order = np.flatnonzero(keys)
         order = order[np.argsort(keys[order])]
         is_next = np.diff(keys[order]) == 0
         order = order[(np.append(is_next, False) | np.insert(is_next, 0, False))[: len(order)]]
         columns = [tie[order] for tie in ties]
-        if by_row:
-            columns[-1] = ties[-1][self._rows[order]]
         order = order[np.lexsort((self._facts["url"][order], *columns, keys[order]))]
         is_next = np.diff(keys[order]) == 0
         return order[:-1][is_next], order[1:][is_next]
@@ -112,6 +111,21 @@ class _Pairs:
             first, second = (self._sketches[self._rows[ends[part]]] for ends in (a, b))
             enough[part] = sketches.resemblance(first, second) >= least
         return enough
+
+
+def _precedence(survey: Survey, forward: ForwardIndex, ids: Rows) -> tuple[np.ndarray, ...]:
+    """Return the keys that order the copies of a page, the weightiest last."""
+    facts, rows = survey.facts[survey.rows(ids)], forward.rows(ids)
+    return (
+        facts["url"],
+        facts["url_length"],
+        -survey.votes[rows],
+        facts["is_for_print"],
+        -facts["version"],
+        ~np.isin(facts["url"], facts["canonical"]),
+        facts["is_misfiled"],
+        forward.pages["noindex"][rows],
+    )
 
 
 def _components(size: int, a: Rows, b: Rows) -> Rows:

@@ -65,11 +65,10 @@ class Survey:
     def without_template(self, page_id: int, page: Page) -> Page:
         """Blank the template out of a page's text, unless the page has changed since."""
         row = self._rows[min(page_id, len(self._rows) - 1)]
-        if row < 0 or not (found := self.facts[row])["spans"]:
+        if row < 0 or (found := self.facts[row])["characters"] != len(page.text):
             return page
         spans = self._marks[found["mark"] :][: 2 * found["spans"]].tolist()
-        bare = blanked(page, list(zip(spans[::2], spans[1::2], strict=True)))
-        return bare if facts.text_hash(bare.text) == found["text"] else page
+        return blanked(page, list(zip(spans[::2], spans[1::2], strict=True)))
 
     def title(self, page_id: int, page: Page) -> str:
         site = int(self.facts["site"][self._rows[page_id]])

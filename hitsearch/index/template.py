@@ -104,10 +104,13 @@ def blanked(page: Page, spans: Sequence[Span]) -> Page:
     for start, end in spans:
         pieces += [page.text[done:start], "\n" * (end - start)]
         done = end
+    text = "".join([*pieces, page.text[done:]])
     gone = {page.text[start:end] for start, end in spans}
+    if gone.isdisjoint(page.headings):
+        return replace(page, text=text)
     return replace(
         page,
-        text="".join(pieces) + page.text[done:],
+        text=text,
         headings=[heading for heading in page.headings if heading not in gone],
         sections=[section for section in page.sections if section.heading not in gone],
     )

@@ -29,6 +29,7 @@ class Copies:
         tags = (language or "").lower().replace("_", "-").split(",")
         self._visitors = [tag.strip() for tag in tags if tag.strip()]
         self._usual = [query.language, *view.index.languages]
+        self._is_filtered = bool(query.required or query.excluded or query.phrases)
         self._chosen: dict[int, int] = {}
 
     def prefer(self, page_id: int) -> None:
@@ -37,47 +38,45 @@ class Copies:
 
     def root_set(self, plan: Plan, size: int) -> list[int]:
         """Return the best matches, with one copy of each."""
-        most = size * _MAX_SURPLUS
+        index, most = self._view.index, size * _MAX_SURPLUS
         limit = min(round(size * (2 * self._families.mean_size - 1)), most)
         while True:
-            found = root_set(self._view.index, self._query, plan, limit)
-            families = self._families.of(found).tolist()
-            keys = [~f if f >= 0 else page for page, f in zip(found, families, strict=True)]
-            firsts = list(dict(zip(keys, found, strict=True)).values())
+            found = np.array(root_set(index, self._query, plan, limit), np.int64)
+            families = self._families.of(found)
+            _, firsts = np.unique(np.where(families < 0, found, ~families), return_index=True)
             # A root set that is nearly full is not worth a second search.
             if len(firsts) >= 0.9 * size or len(found) < limit or limit == most:
                 break
             limit = min(limit * 4, most)
-        root: list[int] = self.standing_for(np.array(firsts[:size], np.int64)).tolist()
+        best = found[np.sort(firsts)[:size]]
+        # Where the usual copy is not the best match, it may lack some of the words.
+        usual = self._standing_for(best, weigh=self._is_filtered)
+        texts = index.survey.facts["text"]
+        doubtful = texts[index.survey.rows(usual)] != texts[index.survey.rows(best)]
+        if doubtful.any() and not self._is_filtered:
+            self._choose(self._families.of(best[doubtful]), weigh=True)
+        root: list[int] = self._standing_for(best, weigh=False).tolist()
         # Pages that only links bring in follow the language in which the query matched best.
-        self._usual[:0] = [tag.decode() for tag in self._view.index.language_tags(root[:1])]
+        self._usual[:0] = [tag.decode() for tag in index.language_tags(root[:1])]
         return root
-
-    def standing_for(self, ids: Ints) -> Ints:
-        families = self._families.of(ids)
-        copies = np.flatnonzero(families >= 0)
-        own = families[copies].tolist()
-        if new := set(own) - self._chosen.keys():
-            self._choose(self._families.members(np.array(list(new))))
-        standing = ids.copy()
-        standing[copies] = [self._chosen[family] for family in own]
-        return standing
 
     def merged(self, graph: Subgraph) -> Subgraph:
         """Make one page of each family, with all its copies' links, each counted once."""
-        standing = self.standing_for(graph.ids)
-        if (standing == graph.ids).all():
+        standing = self._standing_for(graph.ids, weigh=self._is_filtered)
+        replaced = np.flatnonzero(standing != graph.ids)
+        if not len(replaced):
             return graph
-        urls = dict(zip(graph.ids.tolist(), graph.urls, strict=True))
-        urls |= pages.page_urls(self._view.db, set(standing.tolist()) - urls.keys())
-        # The chosen copy may have been deleted since it was indexed.
-        kept = [
-            new if new in urls else old
-            for new, old in zip(standing.tolist(), graph.ids.tolist(), strict=True)
-        ]
-        ids = sorted(set(kept), key=urls.__getitem__)
-        size, places = len(ids), {page_id: place for place, page_id in enumerate(ids)}
-        moved = np.array([places[page_id] for page_id in kept])
+        # The chosen copy may be outside the base set, or deleted since it was indexed.
+        chosen = pages.page_urls(self._view.db, set(standing[replaced].tolist()))
+        urls = graph.urls.copy()
+        for page, copy in zip(replaced.tolist(), standing[replaced].tolist(), strict=True):
+            standing[page] = copy if copy in chosen else graph.ids[page]
+            urls[page] = chosen.get(copy, urls[page])
+        order = np.array(sorted(range(graph.size), key=urls.__getitem__))
+        is_first = np.diff(standing[order], prepend=-1) != 0
+        kept, moved = order[is_first], np.empty(graph.size, np.int64)
+        moved[order], size = np.cumsum(is_first) - 1, len(kept)
+
         sources, targets = moved[graph.sources], moved[graph.targets]
         # The lowest bit sorts a pair's voting link before its other links.
         keys = np.sort(((sources * size + targets) * 2 + ~graph.votes)[sources != targets])
@@ -86,23 +85,32 @@ class Copies:
         out_links = np.bincount(sources[votes], minlength=size)
         np.maximum.at(out_links, moved, graph.out_links)
         in_root = np.bincount(moved, graph.in_root, size) > 0
-        names = [urls[page_id] for page_id in ids]
-        return Subgraph(np.array(ids), names, in_root, sources, targets, votes, out_links)
+        urls = [urls[page] for page in kept.tolist()]
+        return Subgraph(standing[kept], urls, in_root, sources, targets, votes, out_links)
 
-    def _choose(self, ids: Ints) -> None:
-        """Of the copies that have the most of the query, take the one that is wanted most."""
-        index = self._view.index
-        _, families = np.unique(self._families.of(ids), return_inverse=True)
-        held = _coverage(index, self._query, ids.tolist())
-        best = np.full(families.max() + 1, -1.0)
-        np.maximum.at(best, families, held)
+    def _standing_for(self, ids: Ints, *, weigh: bool) -> Ints:
+        families = self._families.of(ids)
+        copies = np.flatnonzero(families >= 0)
+        own = families[copies].tolist()
+        if new := set(own) - self._chosen.keys():
+            self._choose(np.array(list(new)), weigh=weigh)
+        standing = ids.copy()
+        standing[copies] = [self._chosen[family] for family in own]
+        return standing
+
+    def _choose(self, families: Ints, *, weigh: bool) -> None:
+        """Take the copy that is wanted most; with `weigh`, of those that have most of the query."""
+        index, ids = self._view.index, self._families.members(families)
+        families, places = np.unique(self._families.of(ids), return_inverse=True)
+        held = _coverage(index, self._query, ids.tolist()) if weigh else np.zeros(len(ids))
+        best = np.zeros(len(families))
+        np.maximum.at(best, places, held)
         tags = index.language_tags(ids)
-        own = _language_ranks(tags, self._visitors)
-        own[held < _ENOUGH_IN_OWN_LANGUAGE * best[families].clip(0)] = 2 * len(self._visitors)
-        usual = _language_ranks(tags, self._usual)
-        order = np.lexsort((*_precedence(index, ids), usual, -held.round(4), own, families))
-        firsts = ids[order[np.diff(families[order], prepend=-1) != 0]]
-        self._chosen.update(zip(self._families.of(firsts).tolist(), firsts.tolist(), strict=True))
+        own, usual = _language_ranks(tags, self._visitors), _language_ranks(tags, self._usual)
+        own[held < _ENOUGH_IN_OWN_LANGUAGE * best[places]] = 2 * len(self._visitors)
+        order = np.lexsort((usual, -held.round(4), own, places))
+        firsts = ids[order[np.diff(places[order], prepend=-1) != 0]]
+        self._chosen.update(zip(families.tolist(), firsts.tolist(), strict=True))
 
 
 def other_copies(view: View, page_id: int) -> tuple[Copy, ...]:
@@ -112,35 +120,25 @@ def other_copies(view: View, page_id: int) -> tuple[Copy, ...]:
         return ()
     ids = index.families.members(family)
     tags = index.language_tags(ids)
-    order = np.lexsort((*_precedence(index, ids), tags, tags != tags[ids == page_id]))
+    order = np.lexsort((tags, tags != tags[ids == page_id]))
     order = order[ids[order] != page_id][:MAX_ALSO]
     urls = pages.page_urls(view.db, ids[order].tolist())
     listed = zip(ids[order].tolist(), tags[order].tolist(), strict=True)
     return tuple(Copy(urls[copy], tag.decode() or None) for copy, tag in listed if copy in urls)
 
 
-def _precedence(index: Index, ids: Ints) -> tuple[np.ndarray, ...]:
-    """Return keys that sort the original or latest copy first, the weightiest last."""
-    facts, rows = index.survey.facts[index.survey.rows(ids)], index.forward.rows(ids)
-    return (
-        facts["url"],
-        facts["url_length"],
-        -index.survey.votes[rows],
-        facts["is_for_print"],
-        -facts["version"],
-        ~np.isin(facts["url"], facts["canonical"]),
-        facts["is_misfiled"],
-        index.forward.pages["noindex"][rows],
-    )
-
-
 def _language_ranks(tags: np.ndarray, wanted: Sequence[str]) -> Ints:
     """Rank languages by their place in `wanted`. Another region's form comes just after."""
 
+    if not wanted:
+        return np.zeros(len(tags), np.int64)
+    codes = list(map(languages.primary, wanted))
+
     def rank(tag: str) -> int:
         code = languages.primary(tag)
-        ranks = (2 * n + (w != tag) for n, w in enumerate(wanted) if languages.primary(w) == code)
-        return next(ranks, 2 * len(wanted))
+        if code not in codes:
+            return 2 * len(wanted)
+        return 2 * codes.index(code) + (tag not in wanted)
 
     distinct, places = np.unique(tags, return_inverse=True)
     return np.array([rank(tag.decode()) for tag in distinct.tolist()], np.int64)[places]

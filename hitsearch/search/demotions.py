@@ -22,6 +22,8 @@ _WHOLES, _PARTS = 5, 20
 _MIN_CONTAINED, _MIN_TIMES_LONGER = 0.8, 2
 # A long page that holds a poor match is there for what else it says.
 _MIN_SCORE_SHARE = 0.7
+# A page that scores less than this beside the best is not one that the query names.
+_NAMED_FROM_SHARE = 0.4
 _GAP = 0.001
 
 
@@ -29,6 +31,9 @@ def demote(index: Index, query: AnalysedQuery, ranking: Ranking) -> Ranking:
     """Add a negative part to the score for each kind of page that is moved down."""
     graph, matched = ranking.graph, ranking.relevance.matched
     kinds = index.survey.facts["listing"][index.survey.rows(graph.ids)]
+    # A list that other sites link to, such as a home page, is sought for its own sake.
+    cited = graph.targets[ranking.links.weights.independent]
+    kinds[cited[kinds[cited] == Listing.LINKS]] = Listing.NO
     noindex = index.forward.pages["noindex"][index.forward.rows(graph.ids)]
     matches = ranking.listed & matched
     others = matches & ~noindex
@@ -36,8 +41,8 @@ def demote(index: Index, query: AnalysedQuery, ranking: Ranking) -> Ranking:
     parts = {"listing": score - ranking.score}
     if noindex.any() and others.any():
         parts["noindex"] = (_below(score, score[others].min()) - score) * noindex
-    # A listing that has none of the words is a hub and no more, unless other sites vouch for it.
-    is_only_hub = (kinds != Listing.NO) & ~matched & (ranking.links.consensus == 0)
+    # A listing that has none of the words is a hub and no more.
+    is_only_hub = (kinds != Listing.NO) & ~matched
     return replace(
         ranking,
         parts=ranking.parts | {name: part for name, part in parts.items() if part.any()},
@@ -68,7 +73,9 @@ def _after_listed(
     listings, listed = listings[follows], listed[follows]
     if not len(listings):
         return score
-    named = _named(index, query, ranking, np.union1d(listings, listed[is_excerpts[listings]]))
+    is_high = score >= _NAMED_FROM_SHARE * score[matches].max()
+    asked = np.union1d(listings, listed[is_excerpts[listings]])
+    named = _named(index, query, ranking, asked[is_high[asked]])
     # Even a tag page that the query names follows a post that it names too.
     follows = ~named[listings] | (named[listed] & is_excerpts[listings])
     listings, listed = listings[follows], listed[follows]
@@ -110,7 +117,7 @@ def _named(index: Index, query: AnalysedQuery, ranking: Ranking, pages: np.ndarr
         for word in sought
     )
     ids = ranking.graph.ids[pages].tolist()
-    held = index.postings.score(Plan(bonuses=bonuses), ids)
+    held = index.postings.score(Plan(bonuses=bonuses), ids) if ids else {}
     named = np.zeros(ranking.graph.size, bool)
     named[pages] = [held.get(page, 0) >= 0.5 * sum(w.weight for w in sought) for page in ids]
     return named
