@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hitsearch.index.forward import Hashes, Records
-from hitsearch.rank.vectors import Vector
 
 SIZE = 32
 #: Stands in a place of the sketch that no shingle fell in.
@@ -34,7 +33,7 @@ def sketch(records: Records) -> Hashes:
     return rows
 
 
-def resemblance(first: Hashes, second: Hashes) -> Vector:
+def resemblance(first: Hashes, second: Hashes) -> NDArray[np.float64]:
     """Estimate, row by row, the share of two pages' shingles that both have."""
     used = (first != EMPTY) | (second != EMPTY)
     return np.asarray(((first == second) & used).sum(axis=1) / used.sum(axis=1).clip(1))
