@@ -1,15 +1,52 @@
 """Judged collections on disk: folders of topics.tsv, qrels.txt, and site/ or pages.jsonl."""
 
+from collections import defaultdict
+from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import unquote
 
-from processes import HITSEARCH
+from processes import HITSEARCH, measure
 
-#: The collections on which the defaults were chosen.
-MAIN = ("postgres", "sqlite", "python", "wikipedia", "cacm")
+from hitsearch.evaluation.trec import read_topics
+
+QUESTIONS = ("ray", "pyso", "pyweb", "webkb", "office-de", "office-ja")
+NAMES_AND_SUBJECTS = ("postgres", "sqlite", "python", "wikipedia", "cacm")
+#: The collections to which the weights are fitted.
+FITTED = QUESTIONS + NAMES_AND_SUBJECTS
 
 
-def index_command(collection: Path, db: Path, engine: str) -> list[object]:
+@dataclass(frozen=True)
+class Collection:
+    folder: Path
+    topics: dict[str, str]
+    relevant: dict[str, set[str]]
+    #: URLs that begin this way were not judged, and are left out of a run.
+    unjudged: tuple[str, ...]
+
+
+def same_page(url: str) -> str:
+    return unquote(url).removesuffix("index.html")
+
+
+def read_collection(folder: Path) -> Collection:
+    relevant = defaultdict(set)
+    for topic, _, url, _ in map(str.split, (folder / "qrels.txt").read_text().splitlines()):
+        relevant[topic].add(same_page(url))
+    topics = {t: text for t, text in read_topics(folder / "topics.tsv").items() if t in relevant}
+    skipped = folder / "unjudged.txt"
+    unjudged = tuple(skipped.read_text().split()) if skipped.exists() else ()
+    return Collection(folder, topics, dict(relevant), unjudged)
+
+
+def index_command(collection: Path, db: Path, engine: str, program=HITSEARCH) -> list[object]:
     source: list[object] = [collection / "pages.jsonl"]
     if (collection / "site").is_dir():
         source = [collection / "site", "--base-url", f"https://{collection.name}.example/"]
-    return [*HITSEARCH, "index", *source, "--db", db, "--engine", engine]
+    return [*program, "index", *source, "--db", db, "--engine", engine]
+
+
+def indexed(collection: Path, engine: str = "whoosh") -> Path:
+    """Bring the store that is kept in a collection's folder up to date, and return its path."""
+    db = collection / f"{engine}.db"
+    measure(index_command(collection, db, engine), collection / "index.log")
+    return db

@@ -7,10 +7,13 @@ from pathlib import Path
 
 import pytest
 
+import numpy as np
+from scipy import sparse
+
 import hitsearch
 from hitsearch import Store
-from hitsearch.index import whoosh_engine
-from hitsearch.index.engine import FIELDS, Plan
+from hitsearch.index.engine import FIELDS, Among, Documents, Plan, Term
+from hitsearch.index.engines import load_engine
 from tests.building import SITE, fillers, found, page, url, write_jsonl
 
 VOCABULARY = [f"w{number}" for number in range(30)]
@@ -20,45 +23,53 @@ SKEW = [1 / (rank + 1) for rank in range(30)]
 def random_fields(rng):
     # Tantivy rounds lengths above 40.
     sizes = {name: rng.randrange(40 if name == "body" else 6) for name in FIELDS}
-    return {name: " ".join(rng.choices(VOCABULARY, SKEW, k=sizes[name])) for name in FIELDS}
+    return {name: rng.choices(VOCABULARY, SKEW, k=sizes[name]) for name in FIELDS}
+
+
+def batch(pages):
+    def uses(name):
+        cells = [(n, VOCABULARY.index(t)) for n, p in enumerate(pages.values()) for t in p[name]]
+        places = np.array(cells, int).reshape(-1, 2).T
+        return sparse.coo_array((np.ones(len(cells), int), places), (len(pages), len(VOCABULARY)))
+
+    return [Documents(list(pages), VOCABULARY, {name: uses(name) for name in FIELDS})]
 
 
 def random_plan(rng):
     def match():
-        terms = rng.choices(VOCABULARY, SKEW, k=rng.choice([1, 1, 2, 3]))
-        return Match(rng.choice(["title", "body", "anchors"]), tuple(terms))
+        if rng.random() < 0.1:
+            return Among(tuple(rng.sample(range(1, 400), 30)))
+        return Term(rng.choice(["title", "body", "anchors"]), rng.choices(VOCABULARY, SKEW)[0])
 
-    weights = tuple((match(), rng.uniform(0.1, 3)) for _ in range(6))
+    weights = tuple(
+        tuple((match(), rng.uniform(0.1, 3)) for _ in range(rng.choice([1, 1, 3])))
+        for _ in range(6)
+    )
     # Words required in any of several fields: the shape on which Whoosh's collector goes wrong.
     words = rng.sample(VOCABULARY[:10], rng.randrange(3))
-    required = tuple(tuple(Match(field, (word,)) for field in ("title", "body")) for word in words)
+    required = tuple(tuple(Term(field, word) for field in ("title", "body")) for word in words)
     excluded = tuple(match() for _ in range(rng.randrange(2)))
     return Plan(weights, ((((match(),), (match(),)), 1.5),), (match(), match()), required, excluded)
 
 
 def plain_scores(documents, plan):
     """Score every page by the textbook formula."""
-    words = {
-        i: {name: text.split() for name, text in fields.items()} for i, fields in documents.items()
-    }
-    mean = {
-        name: sum(len(fields[name]) for fields in words.values()) / len(words) for name in FIELDS
-    }
+    mean = {f: sum(len(p[f]) for p in documents.values()) / len(documents) for f in FIELDS}
     scores = {}
-    for page_id, fields in words.items():
+    for page_id, fields in documents.items():
 
-        def count(match, fields=fields):
-            terms, size = fields[match.field], len(match.terms)
-            return sum(tuple(terms[i : i + size]) == match.terms for i in range(len(terms)))
+        def worth(match, page_id=page_id, fields=fields):
+            if isinstance(match, Among):
+                return page_id in match.ids
+            count, length = fields[match.field].count(match.text), len(fields[match.field])
+            return 2.2 * count / (count + 0.3 + 0.9 * length / mean[match.field])
 
         def holds(condition):
-            return all(any(map(count, group)) for group in condition)
+            return all(any(map(worth, group)) for group in condition)
 
-        if holds((plan.wanted, *plan.required)) and not any(map(count, plan.excluded)):
+        if holds((plan.wanted, *plan.required)) and not any(map(worth, plan.excluded)):
             scores[page_id] = sum(points for held, points in plan.bonuses if holds(held))
-            for match, weight in plan.weights:
-                length = len(fields[match.field]) / mean[match.field]
-                scores[page_id] += weight * 2.2 * count(match) / (count(match) + 0.3 + 0.9 * length)
+            scores[page_id] += sum(max(w * worth(m) for m, w in group) for group in plan.weights)
     return scores
 
 
@@ -67,7 +78,7 @@ def test_the_true_top_hits_are_never_lost(tmp_path, name):
     rng = random.Random(3)
     documents = {page_id: random_fields(rng) for page_id in range(1, 401)}
     engine = load_engine(name)
-    engine.write_index(tmp_path, [], documents.items())
+    engine.write_index(tmp_path, [], batch(documents))
     index = engine.open_index(tmp_path)
     for _ in range(50):
         plan = random_plan(rng)
@@ -78,20 +89,31 @@ def test_the_true_top_hits_are_never_lost(tmp_path, name):
         assert scored == pytest.approx({i: s for i, s in expected.items() if s}, rel=1e-5)
 
 
-def test_whoosh_scores_stay_exact_through_updates_and_merges(tmp_path, monkeypatch):
-    monkeypatch.setattr(whoosh_engine, "_SEGMENT_CHARACTERS", 9000)
-    rng = random.Random(4)
+def test_whoosh_stays_exact_through_updates_and_merges_and_its_own_searcher_agrees(tmp_path):
+    engine, rng = load_engine("whoosh"), random.Random(4)
     documents = {page_id: random_fields(rng) for page_id in range(1, 201)}
-    whoosh_engine.write_index(tmp_path, [], documents.items())
+    engine.write_index(tmp_path, [], batch(documents))
     for _ in range(25):
         stale = rng.sample(range(1, 220), 4)
         fresh = {page_id: random_fields(rng) for page_id in stale[: rng.randrange(4)]}
         documents = {i: fields for i, fields in documents.items() if i not in stale} | fresh
-        whoosh_engine.write_index(tmp_path, stale, fresh.items())
+        # A caller's seed must not make Whoosh give two segments one name.
+        random.seed(42)
+        engine.write_index(tmp_path, stale, batch(fresh))
         plan = random_plan(rng)
-        best = whoosh_engine.open_index(tmp_path).best(plan, 1000)
-        assert best == pytest.approx(plain_scores(documents, plan))
+        best = engine.open_index(tmp_path).best(plan, 1000)
+        assert best == pytest.approx(plain_scores(documents, plan), rel=1e-5)
     assert 1 < len(list(tmp_path.glob("*.pst"))) < 17
+
+    from whoosh import index, query, scoring
+
+    ours = engine.open_index(tmp_path)
+    with index.open_dir(str(tmp_path)).searcher(weighting=scoring.Frequency) as searcher:
+        for word in VOCABULARY:
+            hits = searcher.search(query.Term("body", word), limit=None)
+            theirs = {int.from_bytes(hit["row"][:4], "little"): hit.score for hit in hits}
+            assert theirs.keys() == ours.best(Plan(wanted=(Term("body", word),)), 999).keys()
+            assert theirs == {i: p["body"].count(word) for i, p in documents.items() if word in p["body"]}
 
 
 def test_a_phrase_is_found_past_a_million_words(store):
@@ -153,7 +175,7 @@ def test_compiling_whoosh_shows_no_warning(tmp_path):
 def test_results_do_not_depend_on_the_order_of_indexing(tmp_path):
     rng = random.Random(5)
     pages = [
-        page(str(n), random_fields(rng)["body"], [str(rng.randrange(60)) for _ in range(9)])
+        page(str(n), " ".join(random_fields(rng)["body"]), [str(rng.randrange(60)) for _ in range(9)])
         for n in range(60)
     ]
     with Store("once.db") as once, Store("piecemeal.db") as piecemeal:

@@ -23,6 +23,9 @@ def snippet(store, text, query):
         ("an auto\u200bvacuum run", "autovacuum", ["autovacuum"]),
         ("die Straße hier", "strasse", ["Straße"]),
         ("call getElementById now", "element", ["getElementById"]),
+        ("all things die here", "dying", ["die"]),
+        ("the Wi-Fi code", "wifi", ["Wi-Fi"]),
+        ("a Blue Moon soda", "bluemoon", ["Blue Moon"]),
     ],
 )
 def test_a_match_far_past_32768_characters_is_shown(store, phrase, query, marked):
@@ -39,3 +42,7 @@ def test_the_passage_with_most_of_the_words_wins(store):
 
 def test_without_a_match_the_first_prose_is_shown(store):
     assert snippet(store, f"Menu\n{PADDING * 2}", "walrus") == ((PADDING * 2).strip(), [])
+
+
+def test_a_word_is_found_after_many_that_only_begin_like_it(store):
+    assert snippet(store, "a portal, " * 500 + "then the port at last", '"port"')[1] == ["port"]

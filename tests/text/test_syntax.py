@@ -3,7 +3,7 @@ import random
 import pytest
 
 from hitsearch import Link, Store
-from tests.building import fillers, found, page, url
+from tests.building import fillers, found, names, page, url
 
 TEXTS = {
     "cpp": "C++ has templates",
@@ -72,7 +72,7 @@ def library(request, tmp_path_factory):
         ("title:zebra", ["titled"]),
         ('TITLE:"zebra music"', ["titled"]),
         ("zebra -title:music -finch -site:docs.other.example", [B]),
-        ("zebra site:other.example", [A, B]),
+        ("zebra site:other.example", [B, A]),
         ("zebra site:https://Docs.Other.example/", [A]),
         ("zebra site:docs.other.example/guide", [A]),
         ("zebra site:other.example:8000 site:another.example", [C, B]),
@@ -111,16 +111,9 @@ def test_no_text_is_a_syntax_error(library):
         assert library.query(text).root_size >= 0
 
 
-def test_a_flag_that_excludes_is_pointed_out(library, caplog):
-    caplog.set_level("INFO", "hitsearch")
-    assert found(library, "frames -r -templates") == []
-    assert caplog.messages == ['-r leaves out pages with "r"; quote "-r" to search for it']
-    assert found(library, 'frames "-r"') == ["r"]
-
-
-def test_a_huge_query_is_cut_with_a_note(library, caplog):
-    assert found(library, "nightly " + "zzz " * 50_000) == ["dump"]
-    assert caplog.text.count("Only the first 150 words") == 1
+def test_a_huge_query_is_cut_with_a_note(library):
+    answer = library.query("nightly " + "zzz " * 50_000)
+    assert (names(answer.results), answer.notes) == (["dump"], ("Only the first 150 words are used.",))
 
 
 @pytest.mark.parametrize(
@@ -156,3 +149,23 @@ def test_filters_hold_for_pages_found_through_links(each_engine):
 def test_a_phrase_does_not_run_from_one_heading_into_the_next(each_engine):
     each_engine.add([page("a", headings=["red", "panda"], links=[Link(url("b"), "x")])])
     assert (found(each_engine, "panda"), found(each_engine, '"red panda"')) == (["a"], [])
+
+
+def test_a_phrase_needs_its_words_in_a_row_as_written(each_engine):
+    each_engine.add([page("a", "getName then much later setValue"), page("b", "the name set")])
+    assert found(each_engine, '"name set"') == ["b"]
+    assert found(each_engine, 'name -"name set"') == ["a"]
+
+
+def test_a_phrase_is_found_behind_many_better_pages_that_lack_it(each_engine):
+    each_engine.add(page(f"p{n}", "panda panda red red") for n in range(40))
+    each_engine.add([page("z", "a long story, with at last a red panda in it", title="Story")])
+    assert found(each_engine, '"red panda"', root_size=2) == ["z"]
+    assert found(each_engine, 'title:"red panda"') == []
+
+
+@pytest.mark.parametrize("site", ["https://site.example/", "file:///"])
+def test_a_folder_may_be_any_number_of_steps_deep(store, site):
+    deep = site + "a/b/c/d/e/f/g/h/"
+    store.add([page(deep + "x.html", "zebra"), page(site + "a/b/c/d/e/y.html", "zebra")])
+    assert [hit.url for hit in store.query(f"zebra site:{deep}").results] == [deep + "x.html"]

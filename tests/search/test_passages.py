@@ -1,0 +1,66 @@
+"""Sections, passages and meaning. The loser's URL sorts first, so a tie would fail."""
+
+import pytest
+
+from hitsearch import SectionLink
+from tests.building import SITE, fillers, found, page, write_files
+
+PADDING = "Nothing of interest is said in this sentence. " * 30
+
+
+def parts(store, text):
+    hits = store.query(text, explain=True, top=99).results
+    return {hit.url.removeprefix(SITE): hit.explanation.parts for hit in hits}
+
+
+def test_words_in_one_passage_beat_the_same_words_far_apart(each_engine):
+    apart = f"{PADDING} red {PADDING} bamboo {PADDING}"
+    close = f"{PADDING}{PADDING} bamboo in the far west is red {PADDING}"
+    each_engine.add([page("a", apart), page("z", close), *fillers(9)])
+    scores = parts(each_engine, "red bamboo")
+    assert list(scores) == ["z", "a"]
+    assert scores["z"]["passage"] > 1.2 * scores["a"]["passage"]
+
+
+def test_meaning_decides_between_pages_with_the_same_words(store):
+    money = page("a", "The bank offers loans, savings and a mortgage.")
+    water = page("z", "The bank slopes towards reeds, mud and a stream.")
+    store.add([money, water, *fillers(9), page("m", "river")])
+    assert [name for name in found(store, "river bank") if name != "m"] == ["z", "a"]
+
+
+def test_meaning_says_which_linked_page_belongs(store):
+    store.add([page("hub", "See these on the automobile", ["a", "z"]), *fillers(9)])
+    store.add([page("a", "Bread rises with yeast"), page("z", "Cars have engines and wheels")])
+    assert found(store, "automobile") == ["hub", "z", "a"]
+    assert found(store, "automobile", rank="text") == ["hub"]
+
+
+def test_the_english_vectors_are_not_used_for_other_languages(store):
+    store.add([page("a", "Das Auto hat einen Motor und ist nicht neu.")])
+    assert parts(store, "Auto")["a"]["meaning"] < 1e-2
+
+
+@pytest.fixture
+def manual(store, tmp_path):
+    others = "".join(f'<dt id="opt{n}">option{n}</dt><dd>{PADDING}</dd>' for n in range(20))
+    html = (
+        '<title>Options</title><h1>Options</h1><h2 id="intro">Intro</h2>'
+        "<p>Older boats ignore keel_depth, and keel_depth surprises people.</p>"
+        f'<dl>{others}<dt id="keel_depth">keel_depth</dt><dd>Metres below the waterline.</dd></dl>'
+    )
+    store.index(write_files(tmp_path / "site", {"options.html": html}), base_url=SITE)
+    return store
+
+
+def test_a_result_leads_to_the_section_that_defines_the_query(manual, run):
+    (hit,) = manual.query("keel_depth").results
+    assert hit.url == SITE + "options.html"
+    assert hit.section == SectionLink(SITE + "options.html#keel_depth", "keel_depth")
+    assert hit.snippet == "keel_depth Metres below the waterline."
+    assert hit.section.url in run("query", "keel_depth").stdout
+    assert "#" not in run("query", "keel_depth", "--format", "trec").stdout
+
+
+def test_a_query_for_the_title_leads_to_the_top_of_the_page(manual):
+    assert manual.query("options").results[0].section is None
