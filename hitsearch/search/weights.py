@@ -2,12 +2,12 @@
 
 WEIGHTS = {
     # The engines score these, for every page.
-    "body": 4.0,
-    "title": 0.6,
-    "anchors": 3.0,
-    "address": 0.9,
-    "exact form": 1.4,
-    "compounds": 0.6,
+    "body": 6.0,
+    "title": 2.0,
+    "anchors": 2.0,
+    "address": 2.0,
+    "exact form": 2.5,
+    "compounds": 4.0,
     "all words": 4.0,
     "all compounds": 10.0,
     "own name": 9.0,
@@ -16,15 +16,15 @@ WEIGHTS = {
     # These are read from the forward index, for the base set.
     "length": 1.8,
     "shallow": 0.75,
-    "best passage": 2.4,
-    "best heading": 2.8,
-    "opening": 2.8,
-    "together": 3.8,
+    "best passage": 4.0,
+    "best heading": 6.0,
+    "opening": 5.5,
+    "together": 4.6,
     "page meaning": 28.0,
     "passage meaning": 17.0,
     # The graph step.
     "authority": 3.0,
     "pagerank": 3.0,
     "neighbours": 4.0,
-    "hosts": 16.0,
+    "hosts": 20.0,
 }
