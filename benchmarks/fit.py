@@ -1,7 +1,7 @@
 """Fit the weights of hitsearch/search/weights.py, and show what each signal adds.
 
 The score is a weighted sum of signals, so the weights are chosen to raise a smooth form of
-nDCG@10, with every collection counting alike. The link signals depend on the text weights, so
+nDCG@10, by gradient descent. The link signals depend on the text weights, so
 after copying the result into weights.py, run this again until it settles.
 """
 
@@ -20,17 +20,23 @@ from hitsearch.search.analysis import analyse
 from hitsearch.search.method import rank_pages
 from hitsearch.search.options import Options
 from hitsearch.search.text_score import make_plan
-from hitsearch.search.weights import WEIGHTS
+from hitsearch.search.weights import FOR_KEYWORDS, FOR_QUESTIONS
 from hitsearch.text import syntax
 
-NAMES = list(WEIGHTS)
+NAMES = list(FOR_KEYWORDS)
 # Only the best pages of each topic can reach the top ten under nearby weights.
 DEPTH = 60
 DISCOUNTS = 1 / np.log2(np.arange(10) + 2)
-# This holds the weights back, measured in each signal's usual spread.
+# This holds the weights back, less so for signals that are small or seldom set.
 PENALTY = 3e-5
+UNITS = {name: 5 for name in NAMES if "meaning" in name} | {
+    **dict.fromkeys(("all compounds", "own name", "anchor name", "definition"), 4),
+    **{"all words": 2, "compounds": 2, "hosts": 3, "length": 0.4, "shallow": 0.3},
+}
 # The judged topics seldom turn on these, but tests/search shows cases that do.
-LEAST = {}
+LEAST = {"title": 0.5, "anchors": 0.8, "address": 0.3, "authority": 2}
+# Real users' questions count most. The five older collections are names and subjects.
+EMPHASIS = dict.fromkeys(FITTED, 1) | {"ray": 2, "pyso": 2, "webkb": 2, "wikipedia": 0.5}
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,7 @@ class Examples:
     #: What a gain of 1 in this topic adds to its collection's nDCG@10.
     worth: np.ndarray
     collection: np.ndarray
+    is_question: np.ndarray
 
 
 def topic_signals(view, text, collection):
@@ -51,7 +58,7 @@ def topic_signals(view, text, collection):
     query = analyse(view, syntax.plain(text))
     ranking = rank_pages(view, query, Options())
     if ranking is None:
-        return [], np.zeros((0, len(NAMES))), np.zeros(0)
+        return [], np.zeros((0, len(NAMES))), np.zeros(0), False
     graph = ranking.graph
     judged = [p for p in ranking.best_pages() if not graph.urls[p].startswith(collection.unjudged)]
     pages = judged[:DEPTH]
@@ -63,15 +70,17 @@ def topic_signals(view, text, collection):
         else:
             plan = make_plan(query, dict.fromkeys(NAMES, 0) | {name: 1})
             table[:, column] = list(map(view.index.postings.score(plan, ids).get, ids))
-    rest = ranking.score[pages] * ranking.relevance.best - table @ list(WEIGHTS.values())
-    return [same_page(graph.urls[page]) for page in pages], table, rest
+    rest = ranking.score[pages] * ranking.relevance.best - table @ list(query.weights.values())
+    return [same_page(graph.urls[page]) for page in pages], table, rest, query.is_question
 
 
 def collection_rows(folder):
     collection, rows = read_collection(folder), []
     session = Session(indexed(folder), create=False)
     for topic, text in collection.topics.items():
-        urls, table, rest = session.search(lambda v, text=text: topic_signals(v, text, collection))
+        urls, table, rest, is_question = session.search(
+            lambda v, text=text: topic_signals(v, text, collection)
+        )
         good, missing = collection.relevant[topic], (0, DEPTH - len(urls))
         if not good.isdisjoint(urls):
             rows.append(
@@ -81,29 +90,33 @@ def collection_rows(folder):
                     np.pad([url in good for url in urls], missing),
                     1 / DISCOUNTS[: len(good)].sum() / len(collection.topics),
                     FITTED.index(folder.name),
+                    is_question,
                 )
             )
     return rows
 
 
 def ndcg(examples, weights):
-    """Return each collection's nDCG@10."""
-    order = np.argsort(-(examples.signals @ weights + examples.fixed), kind="stable")[:, :10]
+    """Return each collection's nDCG@10. `weights` has a row for keywords and one for questions."""
+    scores = np.einsum("tps,ts->tp", examples.signals, weights[examples.is_question.astype(int)])
+    order = np.argsort(-(scores + examples.fixed), kind="stable")[:, :10]
     gains = np.take_along_axis(examples.relevant, order, 1) @ DISCOUNTS
     return np.bincount(examples.collection, gains * examples.worth, len(FITTED))
 
 
-def fit(examples, start, *, held_out=None, without=None):
+def fit(examples, *, held_out=None, without=()):
+    emphasis = np.array([EMPHASIS[name] * (name != held_out) for name in FITTED])
     topics, places = np.nonzero(examples.relevant)
-    worth = (examples.worth * (examples.collection != held_out))[topics] / len(FITTED)
+    worth = (examples.worth * emphasis[examples.collection])[topics] / emphasis.sum()
     firsts, each = np.flatnonzero(np.diff(topics, prepend=-1)), np.arange(len(topics))
-    spread = np.ptp(examples.signals[:, :20], axis=1)
-    units = np.sqrt(spread.sum(axis=0) / np.maximum((spread > 0).sum(axis=0), 1)) / 2
-    units[np.mean(spread > 0, axis=0) < 0.5] /= 2
-    flat = (examples.signals / units).reshape(-1, len(NAMES)).astype(np.float32)
+    units = np.array([UNITS.get(name, 1) for name in NAMES], np.float32)
+    kinds = np.eye(2, dtype=np.float32)[examples.is_question.astype(int)]
+    signals = examples.signals * units
 
-    def loss(scaled):
-        scores = (flat @ scaled.astype(np.float32)).reshape(-1, DEPTH) + examples.fixed
+    def loss(flat):
+        weights = flat.reshape(2, -1)
+        by_topic = (kinds @ weights).astype(np.float32)[:, :, np.newaxis]
+        scores = (signals @ by_topic)[:, :, 0] + examples.fixed
         # A page's rank is 1, plus the chance of each other page being ahead of it.
         ahead = 0.5 + 0.5 * np.tanh(0.5 * (scores[topics] - scores[topics, places][:, None]))
         ranks = ahead.sum(axis=1) + 0.5
@@ -111,14 +124,20 @@ def fit(examples, start, *, held_out=None, without=None):
         slope = -fade / logs * (1 / (logs * (1 + ranks) * np.log(2)) + fade * 3 * ranks**2 / 12**3)
         pulls = ahead * (1 - ahead) * (worth * slope).astype(np.float32)[:, None]
         pulls[each, places] -= pulls.sum(axis=1)
-        gradient = np.add.reduceat(pulls, firsts).ravel() @ flat
-        return PENALTY * scaled @ scaled - worth @ (fade / logs), 2 * PENALTY * scaled - gradient
+        gradient = kinds.T @ (np.add.reduceat(pulls, firsts)[:, np.newaxis] @ signals)[:, 0]
+        # Both rows are held near each other, and their mean near 0.
+        mean, gap = weights.mean(axis=0), weights[1] - weights[0]
+        value = PENALTY * (mean @ mean + gap @ gap) - worth @ (fade / logs)
+        gradient = gradient + PENALTY * np.array([mean - 2 * gap, mean + 2 * gap])
+        return 1000 * value, 1000 * gradient.ravel()
 
     bounds = [
-        (0, 0) if name == without else (LEAST.get(name, 0) * unit, None)
+        (0, 0) if name in without else (LEAST.get(name, 0) / unit, None)
         for name, unit in zip(NAMES, units, strict=True)
     ]
-    return minimize(loss, start * units, jac=True, bounds=bounds, options={"ftol": 1e-6}).x / units
+    start = np.full(2 * len(NAMES), 3.0)
+    best = minimize(loss, start, jac=True, bounds=2 * bounds, options={"maxiter": 60})
+    return best.x.reshape(2, -1) * units
 
 
 def print_row(label, values, style=".3f"):
@@ -129,6 +148,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds the collections")
     parser.add_argument("--reuse", action="store_true", help="take the last run's signals")
+    parser.add_argument("--signals", action="store_true", help="refit without each signal in turn")
     arguments = parser.parse_args()
     saved = arguments.data / "signals.pickle"
     if not arguments.reuse:
@@ -136,16 +156,17 @@ def main():
             lists = pool.map(collection_rows, [arguments.data / name for name in FITTED])
             saved.write_bytes(pickle.dumps([row for rows in lists for row in rows]))
     examples = Examples(*map(np.array, zip(*pickle.loads(saved.read_bytes()), strict=True)))
-    current = np.array(list(WEIGHTS.values()))
-    fitted = fit(examples, current)
-    print({name: round(float(weight), 1) for name, weight in zip(NAMES, fitted, strict=True)})
+    fitted = fit(examples)
+    for name, pair in zip(NAMES, fitted.T, strict=True):
+        print(f'    "{name}": ({pair[0]:.1f}, {pair[1]:.1f}),')
     print(f"\n| nDCG@10 | {' | '.join(FITTED)} | mean |\n|---{'|---:' * (len(FITTED) + 1)}|")
+    current = np.array([list(FOR_KEYWORDS.values()), list(FOR_QUESTIONS.values())])
     print_row("Current weights", ndcg(examples, current))
     print_row("Fitted to all", scores := ndcg(examples, fitted))
-    held_out = [ndcg(examples, fit(examples, fitted, held_out=n))[n] for n in range(len(FITTED))]
+    held_out = [ndcg(examples, fit(examples, held_out=name))[n] for n, name in enumerate(FITTED)]
     print_row("Fitted to the other ten", np.array(held_out))
-    for name in NAMES:
-        print_row(f"Gain from {name}", scores - ndcg(examples, fit(examples, fitted, without=name)), "+.3f")
+    for name in NAMES if arguments.signals else ():
+        print_row(name, scores - ndcg(examples, fit(examples, without=[name])), "+.3f")
 
 
 if __name__ == "__main__":

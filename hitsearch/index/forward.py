@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from hitsearch.index.lexicon import spread
 from hitsearch.text.vectors import DIMENSIONS, Vectors
+from hitsearch.threads import spans
 
 Table = NDArray[Any]
 Hashes = NDArray[np.uint32]
@@ -110,22 +111,17 @@ class ForwardIndex:
     def terms(self, rows: Rows, kind: str) -> Hashes:
         """Return the hashes of the pages' "words" or "extras", one page after another."""
         pages, stream = self.pages[rows], self._files[kind]
-        spans = zip(pages[kind[:-1]].tolist(), pages[kind].tolist(), strict=True)
-        return np.concatenate([stream[:0], *(stream[start : start + n] for start, n in spans)])
+        places = zip(pages[kind[:-1]].tolist(), pages[kind].tolist(), strict=True)
+        return np.concatenate([stream[:0], *(stream[start : start + n] for start, n in places)])
 
-    def page_cosines(self, rows: Rows, query: Vectors) -> NDArray[np.float64]:
-        return _cosines(self._files["page_vectors"], rows, query)
+    def page_vectors(self, rows: Rows) -> Vectors:
+        return self._files["page_vectors"].take(rows, axis=0) / np.float32(_SCALE)
 
     def passage_cosines(self, passages: Rows, query: Vectors) -> NDArray[np.float64]:
-        return _cosines(self._files["passage_vectors"], passages, query)
-
-
-def _cosines(table: Table, rows: Rows, query: Vectors) -> NDArray[np.float64]:
-    # Whole numbers add up exactly in any order, so equal pages tie whatever their place.
-    rounded = np.rint(query * 1024)
-    products = np.empty(len(rows))
-    # Pieces that fit the processor's cache convert several times as fast.
-    for start in range(0, len(rows), 512):
-        piece = table.take(rows[start : start + 512], axis=0).astype(np.float32)
-        products[start : start + 512] = piece @ rounded
-    return products / (1024 * _SCALE)
+        # Whole numbers add up exactly in any order, so equal pages tie whatever their place.
+        table, rounded = self._files["passage_vectors"], np.rint(query * 512)
+        products = np.empty(len(passages))
+        # Pieces that fit the processor's cache convert several times as fast.
+        for piece in spans(len(passages), 1024):
+            products[piece] = table.take(passages[piece], axis=0).astype(np.float32) @ rounded
+        return products / (512 * _SCALE)

@@ -13,6 +13,7 @@ from hitsearch.index.engine import Condition, Match, Plan, Term, idf
 from hitsearch.index.phrases import Phrase, best_pages
 from hitsearch.index.reader import Index, View
 from hitsearch.search import forms, spelling
+from hitsearch.search.weights import FOR_KEYWORDS, FOR_QUESTIONS, Weights
 from hitsearch.store import pages
 from hitsearch.text import languages, synonyms, vectors, words
 from hitsearch.text.syntax import Piece, Query
@@ -28,6 +29,7 @@ FUNCTION_WORD_SHARE = 0.1
 CHARACTER_SHARE = 0.5
 # A longer query is a sentence, whose words are finished and spelled the usual way.
 _SHORT_QUERY_WORDS = 4
+_QUESTION_WORDS = 4
 _COMPLETIONS, _COMPLETIONS_OF_WHOLE_WORD, _COMPOUNDS = 24, 6, 16
 _SYNONYM_PAGES = 200
 
@@ -72,12 +74,23 @@ class AnalysedQuery:
     def sought(self) -> tuple[Sought, ...]:
         return self.words + self.compounds + self.parts
 
+    @property
+    def is_question(self) -> bool:
+        """It is worded as a sentence, not as a few keywords."""
+        framing = (w for w in self.words if not w.is_topical and not words.is_unspaced(w.text))
+        return len(self.text.split()) >= _QUESTION_WORDS and any(framing)
+
+    @property
+    def weights(self) -> Weights:
+        return FOR_QUESTIONS if self.is_question else FOR_KEYWORDS
+
     @cached_property
     def vector(self) -> vectors.Vectors:
-        """The query's meaning. It is zero where the model, which is English, would not help."""
-        if not self.words or self.language != languages.ENGLISH:
+        """The query's meaning, of length 1, with more of its rare words than of its common ones."""
+        if not self.words:
             return np.zeros(vectors.DIMENSIONS, np.float32)
-        return vectors.unit(vectors.embed([words.lower(w.text) for w in self.words]).sum(axis=0))
+        emphasis = np.sqrt([word.weight + 0.02 for word in self.words], dtype=np.float32)
+        return vectors.unit(emphasis @ vectors.embed([words.lower(w.text) for w in self.words]))
 
 
 def analyse(view: View, query: Query) -> AnalysedQuery:

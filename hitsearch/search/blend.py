@@ -9,7 +9,6 @@ from hitsearch.rank.vectors import Vector
 from hitsearch.search.base_set import Mask, Subgraph
 from hitsearch.search.link_scores import LinkScores
 from hitsearch.search.relevance import Relevance
-from hitsearch.search.weights import WEIGHTS
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,10 @@ def blend(relevance: Relevance, links: LinkScores) -> Ranking:
     if links.ranker == "text" or not links.matrix.nnz:
         return Ranking(graph, relevance, links, parts, graph.in_root)
     if links.ranker == "blend":
-        added = {name: WEIGHTS[name] * s / relevance.best for name, s in links.signals().items()}
+        added = {
+            name: relevance.weights[name] * s / relevance.best
+            for name, s in links.signals().items()
+        }
         if "hosts" in added:
             # Full agreement among other parties makes up for all that the page's words lack.
             added["hosts"] += links.consensus**3 * (1 - relevance.score / relevance.best).clip(0)

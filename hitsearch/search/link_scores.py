@@ -13,9 +13,9 @@ from hitsearch.search.link_weights import LinkWeights, link_matrix
 from hitsearch.search.options import Ranker
 
 # Each step goes this far back to the best matches, which stops topic drift.
-RESTART = 0.5
+RESTART = 0.7
 # A ranker on its own has no text part to hold it, so it goes back further.
-RESTART_ALONE = 0.8
+RESTART_ALONE = 0.85
 # A link to a page without the query's words still counts for something.
 RELEVANCE_FLOOR = 0.1
 # Each page is taken to have this many more links to irrelevant pages, so one link proves little.
@@ -40,8 +40,8 @@ class LinkScores:
 
     @cached_property
     def prior(self) -> Vector:
-        """What each page's voice is worth. A page that has only the common words gets little."""
-        return self.topicality**2
+        """Where each step goes back to."""
+        return self.topicality ** (1 if self.ranker in ("blend", "text") else 2)
 
     @cached_property
     def fit(self) -> Vector:
@@ -113,7 +113,7 @@ class LinkScores:
         return signals
 
     def _neighbours(self) -> Vector:
-        """Return the mean worth of the pages that each page links to or from."""
+        """Return the mean topicality of the pages that each page links to or from."""
         votes = link_matrix(self.graph, self.weights.values)
         links = votes.sum(axis=0) + votes.sum(axis=1) + PRIOR_LINKS
         return np.asarray((votes @ self.prior + votes.T @ self.prior) / links)
@@ -126,7 +126,8 @@ class LinkScores:
         keys, votes = np.unique(
             self.weights.parties[sources] * graph.size + targets, return_inverse=True
         )
-        worth = np.bincount(votes, self.prior[sources], len(keys))
+        # A voter that has only the query's common words is far below the best, and so says little.
+        worth = np.bincount(votes, self.topicality[sources] ** 2, len(keys))
         return keys % graph.size, worth / (worth + HALF_VOTE)
 
     @cached_property

@@ -12,12 +12,11 @@ from hitsearch.search.options import Options
 from hitsearch.search.relevance import Relevance, measure_relevance
 from hitsearch.search.root_set import root_set
 from hitsearch.search.text_score import make_plan
-from hitsearch.search.weights import WEIGHTS
 
 
 def rank_pages(view: View, query: AnalysedQuery, options: Options) -> Ranking | None:
     """Rank the pages around a query's best matches. Return None if no page matches."""
-    plan = make_plan(query, WEIGHTS)
+    plan = make_plan(query, query.weights)
     if options.classic:
         root = root_set(view.index, query, plan, options.root_size)
         base = base_set(view.db, root, options.in_links)

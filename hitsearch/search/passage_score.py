@@ -55,14 +55,15 @@ class Passages:
 
     def signals(self) -> dict[str, Vector]:
         """Return each signal for each page."""
-        opening = self._frequencies[0][self.heads + (self._counts > 1)]
+        firsts = self.heads + (self._counts > 1)
         nearness = np.add.reduceat(np.exp(_SHARPNESS * self._cosines), self.heads)
         return {
             "best passage": np.maximum.reduceat(self._bm25, self.heads),
             "best heading": np.maximum.reduceat(self._headed, self.heads),
-            "opening": np.minimum(opening, 1) @ self._weights,
+            "opening": np.minimum(self._frequencies[0][firsts], 1) @ self._weights,
             "together": self._together(),
             "passage meaning": np.log(nearness) / _SHARPNESS,
+            "opening meaning": self._cosines[firsts],
         }
 
     def best(self) -> list[int | None]:

@@ -12,7 +12,9 @@ from hitsearch.search.analysis import AnalysedQuery
 from hitsearch.search.base_set import Mask, Subgraph
 from hitsearch.search.passage_score import Passages
 from hitsearch.search.root_set import with_phrases
-from hitsearch.search.weights import WEIGHTS
+from hitsearch.search.weights import FOR_KEYWORDS, Weights
+from hitsearch.text.languages import ENGLISH
+from hitsearch.text.vectors import Vectors, unit
 
 #: Besides the root set, so many of the likeliest pages are read passage by passage.
 MORE_PAGES_READ = 100
@@ -21,10 +23,14 @@ _BACKGROUND_RANK = 100
 # Between these numbers of words, the longer page is more often the one that is wanted.
 _SHORT_PAGE, _LONG_PAGE = 50, 30_000
 _MAX_DEPTH = 6
+# The word vectors are English. In other languages they know names and borrowed words.
+_OTHER_LANGUAGES_SHARE = 0.6
+# Fewer pages than this say little about what the site's pages have in common.
+_FEW_PAGES = 30
 _PARTS = {
     "text": ("length", "shallow"),
     "passage": ("best passage", "best heading", "opening", "together"),
-    "meaning": ("page meaning", "passage meaning"),
+    "meaning": ("page meaning", "passage meaning", "opening meaning"),
 }
 
 
@@ -33,6 +39,7 @@ class Relevance:
     #: The engine's score, in which its own signals are weighted already.
     text: Vector
     signals: dict[str, Vector]
+    weights: Weights
     #: The pages that have a word of the query.
     matched: Mask
     #: The pages that may be shown. The others still pass on their votes.
@@ -42,12 +49,12 @@ class Relevance:
     def unknown(cls, eligible: Mask) -> "Relevance":
         """Stand in where there is no text query."""
         zeros = np.zeros(len(eligible))
-        return cls(zeros, dict.fromkeys(WEIGHTS, zeros), zeros > 0, eligible)
+        return cls(zeros, dict.fromkeys(FOR_KEYWORDS, zeros), FOR_KEYWORDS, zeros > 0, eligible)
 
     @cached_property
     def parts(self) -> dict[str, Vector]:
         parts = {
-            part: np.asarray(sum(WEIGHTS[name] * self.signals[name] for name in names))
+            part: np.asarray(sum(self.weights[name] * self.signals[name] for name in names))
             for part, names in _PARTS.items()
         }
         return parts | {"text": parts["text"] + self.text}
@@ -83,15 +90,25 @@ def measure_relevance(index: Index, query: AnalysedQuery, plan: Plan, graph: Sub
     signals = {
         "length": np.log(length),
         "shallow": (_MAX_DEPTH - (depth - depth[graph.in_root].min())).clip(0, _MAX_DEPTH),
-        "page meaning": forward.page_cosines(rows, query.vector).clip(0),
+        "page meaning": _nearness(forward.page_vectors(rows), query.vector),
     }
     # Links from the best matches say which other pages are worth reading closely.
     cited = np.bincount(graph.targets, graph.votes & graph.in_root[graph.sources], graph.size)
-    promise = text + WEIGHTS["page meaning"] * signals["page meaning"] + 3 * np.log1p(cited)
+    promise = text + query.weights["page meaning"] * signals["page meaning"] + 3 * np.log1p(cited)
     others = np.flatnonzero(eligible & ~graph.in_root)
     others = others[np.argsort(-promise[others].round(4), kind="stable")[:MORE_PAGES_READ]]
     read = np.concatenate([np.flatnonzero(graph.in_root), others])
     for name, values in Passages(forward, query, rows[read]).signals().items():
         signals[name] = np.zeros(graph.size)
         signals[name][read] = values.clip(0)
-    return Relevance(text, signals, matched, eligible)
+    for name in _PARTS["meaning"] if query.language != ENGLISH else ():
+        signals[name] *= _OTHER_LANGUAGES_SHARE
+    return Relevance(text, signals, query.weights, matched, eligible)
+
+
+def _nearness(pages: Vectors, query: Vectors) -> Vector:
+    """Return each page's cosine with the query, once what all the pages have in common is gone."""
+    trust = len(pages) / (len(pages) + _FEW_PAGES)
+    mean = pages.mean(axis=0)
+    query = unit(query - trust * (query @ unit(mean)) * unit(mean))
+    return np.einsum("ij,j->i", unit(pages - trust * mean), query).astype(np.float64).clip(0)

@@ -1,11 +1,12 @@
 """The text score: BM25 over several fields, plus bonuses for being just what was asked for."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from hitsearch.index import names
 from hitsearch.index.engine import Among, Condition, Match, Plan, Term
 from hitsearch.search.analysis import SHARES, AnalysedQuery, Sought
 from hitsearch.search.forms import HIT_FIELDS
+from hitsearch.search.weights import Weights
 from hitsearch.text import words
 
 Group = tuple[tuple[Match, float], ...]
@@ -15,7 +16,7 @@ _SCORED_FIELDS = ("body", "title", "anchors", "address")
 _WHOLE_FROM = 0.5
 
 
-def make_plan(query: AnalysedQuery, weights: Mapping[str, float]) -> Plan:
+def make_plan(query: AnalysedQuery, weights: Weights) -> Plan:
     groups: list[Group] = []
     for field in _SCORED_FIELDS:
         groups += [_scored(word, field, weights[field]) for word in query.words + query.parts]

@@ -5,9 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 import numpy as np
+import pytest
 from scipy import sparse
 
 import hitsearch
@@ -113,7 +112,9 @@ def test_whoosh_stays_exact_through_updates_and_merges_and_its_own_searcher_agre
             hits = searcher.search(query.Term("body", word), limit=None)
             theirs = {int.from_bytes(hit["row"][:4], "little"): hit.score for hit in hits}
             assert theirs.keys() == ours.best(Plan(wanted=(Term("body", word),)), 999).keys()
-            assert theirs == {i: p["body"].count(word) for i, p in documents.items() if word in p["body"]}
+            assert theirs == {
+                i: p["body"].count(word) for i, p in documents.items() if word in p["body"]
+            }
 
 
 def test_a_phrase_is_found_past_a_million_words(store):
@@ -175,7 +176,9 @@ def test_compiling_whoosh_shows_no_warning(tmp_path):
 def test_results_do_not_depend_on_the_order_of_indexing(tmp_path):
     rng = random.Random(5)
     pages = [
-        page(str(n), " ".join(random_fields(rng)["body"]), [str(rng.randrange(60)) for _ in range(9)])
+        page(
+            str(n), " ".join(random_fields(rng)["body"]), [str(rng.randrange(60)) for _ in range(9)]
+        )
         for n in range(60)
     ]
     with Store("once.db") as once, Store("piecemeal.db") as piecemeal:

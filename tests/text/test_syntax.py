@@ -113,7 +113,10 @@ def test_no_text_is_a_syntax_error(library):
 
 def test_a_huge_query_is_cut_with_a_note(library):
     answer = library.query("nightly " + "zzz " * 50_000)
-    assert (names(answer.results), answer.notes) == (["dump"], ("Only the first 150 words are used.",))
+    assert (names(answer.results), answer.notes) == (
+        ["dump"],
+        ("Only the first 150 words are used.",),
+    )
 
 
 @pytest.mark.parametrize(
