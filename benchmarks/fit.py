@@ -34,7 +34,7 @@ UNITS = {name: 5 for name in NAMES if "meaning" in name} | {
     **{"all words": 2, "compounds": 2, "hosts": 3, "length": 0.4, "shallow": 0.3},
 }
 # The judged topics seldom turn on these, but tests/search shows cases that do.
-LEAST = {"title": 0.5, "anchors": 0.8, "address": 0.3, "authority": 2}
+LEAST = {"title": 0.5, "anchors": 0.8, "address": 0.3, "authority": 2, "all compounds": 25}
 # Real users' questions count most. The five older collections are names and subjects.
 EMPHASIS = dict.fromkeys(FITTED, 1) | {"ray": 2, "pyso": 2, "webkb": 2, "wikipedia": 0.5}
 

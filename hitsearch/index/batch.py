@@ -1,5 +1,8 @@
 """Turn pages into arrays of word numbers, once, and derive all of the index from those."""
 
+from __future__ import annotations
+
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +15,7 @@ from hitsearch import urls
 from hitsearch.index import forward, names
 from hitsearch.index.engine import Documents
 from hitsearch.index.lexicon import BREAK, Chunks, Ints, Lexicon, Runs, term_hash
+from hitsearch.index.vocabulary import Word
 from hitsearch.pages import Page
 from hitsearch.text import languages, vectors, words
 from hitsearch.text.passages import passages
@@ -38,9 +42,9 @@ class Batch:
         self._pages: list[tuple[int, str, int, bool, int]] = []
         #: Each page's head, then its passages: where they lie, their chunks, their headings'.
         self._spans: list[tuple[int, int, bool]] = []
-        self._passages: list[list[int]] = []
-        self._headings: list[list[int]] = []
-        self._fields: dict[str, list[list[int]]] = {name: [] for name in _LABEL_FIELDS}
+        self._passages: list[array[int]] = []
+        self._headings: list[array[int]] = []
+        self._fields: dict[str, list[array[int]]] = {name: [] for name in _LABEL_FIELDS}
         self._names: list[list[str]] = []
 
     def add(
@@ -55,7 +59,7 @@ class Batch:
         # Headings that are part of the text are found there.
         apart = () if page.sections else page.headings
         head = _SEPARATOR.join(["", page.title, page.description, *apart, ""])
-        self._add_passage((0, 0, True), chunks.of(head), chunks.of(_SEPARATOR + page.title))
+        self._add_passage((0, 0, True), chunks.of(head), chunks.of(f"{BREAK} {page.title}"))
         for passage in passages(page):
             self._add_passage(
                 (passage.start, passage.end, passage.opens_section),
@@ -77,7 +81,7 @@ class Batch:
         self._pages.append((page_id, language, len(self._passages) - before, page.noindex, depth))
         self.characters += len(text) + len(head) + 200
 
-    def _add_passage(self, span: tuple[int, int, bool], body: list[int], lead: list[int]) -> None:
+    def _add_passage(self, span: tuple[int, int, bool], body: array[int], lead: array[int]) -> None:
         self._spans.append(span)
         self._passages.append(body)
         self._headings.append(lead)
@@ -91,9 +95,9 @@ class Batch:
             lexicon.numbered([lexicon.word_terms]).values,
         )
 
-    def _analysed(self, lists: list[list[int]]) -> tuple[Runs, Runs]:
+    def _analysed(self, lists: list[array[int]]) -> tuple[Runs, Runs]:
         """Return the words and the extra terms of lists of chunks."""
-        chunks = Runs.of(lists, map(len, lists))
+        chunks = Runs.of_arrays(lists)
         return chunks.expanded(self._tables.words), chunks.expanded(self._tables.extras)
 
     @cached_property
@@ -130,13 +134,13 @@ class Batch:
 
         shape = (size, len(self._lexicon.terms))
         counts = {
-            name: sparse.coo_array((np.ones(len(places[0]), np.int32), places), shape)
+            name: sparse.coo_array((np.ones(len(places[0]), np.int32), places), shape).tocsc()
             for name, places in fields.items()
         }
         return Documents([page[0] for page in self._pages], list(self._lexicon.terms), counts)
 
-    def vocabulary(self) -> set[str]:
-        return set(self._lexicon.words) - {""}
+    def vocabulary(self) -> set[Word]:
+        return self._lexicon.vocabulary
 
     def forward(self) -> forward.Records:
         """Return each page's passages: their terms in order, and their meaning."""

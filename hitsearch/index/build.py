@@ -27,7 +27,7 @@ def write(
     due = survey.update(db, folder, pages.page_ids(db) if changed is None else changed, progress)
     stale, ids = ([], due) if changed is None else (due, sorted(pages.page_urls(db, due)))
     forward.create(folder)
-    words: set[str] = set()
+    words: set[vocabulary.Word] = set()
 
     def documents() -> Iterator[Documents]:
         for batch, votes in _batches(db, Survey(folder), ids, progress):

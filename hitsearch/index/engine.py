@@ -20,8 +20,8 @@ class Documents:
 
     ids: Sequence[int]
     terms: Sequence[str]
-    #: For each field, a matrix of pages by terms, with an entry of 1 for each use.
-    fields: Mapping[str, "sparse.coo_array"]
+    #: For each field, how often each page (a row) has each term (a column).
+    fields: Mapping[str, "sparse.csc_array"]
 
 
 class Term(NamedTuple):

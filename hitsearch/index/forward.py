@@ -4,7 +4,6 @@ The engines say which pages have a term. This says where, and is read for a quer
 only. Each file is an array that an update appends to, and a page's last row is the one that holds.
 """
 
-import mmap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hitsearch.index.lexicon import spread
+from hitsearch.index.arrays import mapped, spread
 from hitsearch.text.vectors import DIMENSIONS, Vectors
 from hitsearch.threads import spans
 
@@ -73,12 +72,6 @@ def append(folder: Path, records: Records) -> None:
             file.write(values.astype(kind.base, copy=False).tobytes())
 
 
-def mapped(path: Path) -> mmap.mmap | bytes:
-    """Return a file's content as it is now, without reading it."""
-    with path.open("rb") as file:
-        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if file.peek(1) else b""
-
-
 def table(path: Path, kind: np.dtype[Any]) -> Table:
     content = mapped(path)
     return np.frombuffer(content, kind, len(content) // kind.itemsize)
@@ -115,7 +108,7 @@ class ForwardIndex:
         return np.concatenate([stream[:0], *(stream[start : start + n] for start, n in places)])
 
     def page_vectors(self, rows: Rows) -> Vectors:
-        return self._files["page_vectors"].take(rows, axis=0) / np.float32(_SCALE)
+        return self._files["page_vectors"].take(rows, axis=0).astype(np.float32) / _SCALE
 
     def passage_cosines(self, passages: Rows, query: Vectors) -> NDArray[np.float64]:
         # Whole numbers add up exactly in any order, so equal pages tie whatever their place.

@@ -1,14 +1,18 @@
 """Number words and terms, so that each distinct piece of text is analysed only once."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, count
 from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hitsearch.index.arrays import spread
+from hitsearch.index.vocabulary import Word
 from hitsearch.text import words
 
 Ints = NDArray[np.int32]
@@ -35,7 +39,12 @@ class Runs:
         values = np.fromiter(chain.from_iterable(lists), np.int32)
         return cls(values, np.fromiter(lengths, np.int32))
 
-    @property
+    @classmethod
+    def of_arrays(cls, arrays: "list[array[int]]") -> "Runs":
+        values = np.frombuffer(b"".join(arrays), np.int32)
+        return cls(values, np.fromiter(map(len, arrays), np.int32))
+
+    @cached_property
     def bounds(self) -> NDArray[np.int64]:
         return np.concatenate([[0], np.cumsum(self.lengths, dtype=np.int64)])
 
@@ -46,20 +55,12 @@ class Runs:
 
     def expanded(self, table: "Runs") -> "Runs":
         """Replace each number by the list that it has in `table`."""
-        sizes = table.lengths[self.values]
+        sizes = table.lengths.take(self.values)
+        places = np.flatnonzero(sizes)
+        sizes = sizes[places]
         ends = np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
-        values = table.values[spread(table.bounds[self.values], sizes)]
-        return Runs(values, np.diff(ends[self.bounds]).astype(np.int32))
-
-
-def spread(starts: NDArray[np.integer], lengths: NDArray[np.integer]) -> NDArray[np.int64]:
-    """Return the numbers of several ranges, one range after another.
-
-    >>> spread(np.array([7, 2]), np.array([2, 3]))
-    array([7, 8, 2, 3, 4])
-    """
-    before = np.cumsum(lengths, dtype=np.int64) - lengths
-    return np.asarray(np.repeat(starts - before, lengths) + np.arange(lengths.sum()), np.int64)
+        values = table.values.take(spread(table.bounds.take(self.values[places]), sizes))
+        return Runs(values, np.diff(ends[np.searchsorted(places, self.bounds)]).astype(np.int32))
 
 
 class Lexicon:
@@ -70,6 +71,7 @@ class Lexicon:
         #: Each word in lower case, and its term.
         self.words: list[str] = []
         self.word_terms: list[str] = []
+        self.vocabulary: set[Word] = set()
         #: Each chunk's words, and its extra terms.
         self.chunk_words: list[tuple[int, ...]] = []
         self.chunk_extras: list[tuple[str, ...]] = []
@@ -92,8 +94,9 @@ class Chunks(dict[str, int]):
         self._words: dict[str, int] = {}
         self[BREAK] = self._add((self._new_word("", _BREAK_TERM),), ())
 
-    def of(self, text: str) -> list[int]:
-        return list(map(self.__getitem__, text.split()))
+    def of(self, text: str) -> "array[int]":
+        # Unlike a list, an array gives the garbage collector nothing to walk through.
+        return array("i", list(map(self.__getitem__, text.split())))
 
     def terms(self, text: str) -> list[str]:
         known, terms = self._lexicon.chunk_words, self._lexicon.word_terms
@@ -106,7 +109,10 @@ class Chunks(dict[str, int]):
             number = self[bare]
         else:
             found = tuple(map(self._word, words.split(chunk)))
-            number = self._add(found, tuple(words.extras(chunk, self._language)))
+            extras = words.extras(chunk, self._language)
+            number = self._add(found, tuple(extras))
+            for word in words.joined(chunk) if extras else ():
+                self._lexicon.vocabulary.add(Word(words.lower(word), self._language))
         self[chunk] = number
         return number
 
@@ -126,4 +132,5 @@ class Chunks(dict[str, int]):
     def _new_word(self, word: str, term: str) -> int:
         self._lexicon.words.append(word)
         self._lexicon.word_terms.append(term)
+        self._lexicon.vocabulary.add(Word(word, self._language))
         return len(self._lexicon.words) - 1

@@ -127,8 +127,6 @@ def write_index(folder: Path, stale: Collection[int], batches: Iterable[Document
 
 def _texts(batch: Documents, field: str) -> Iterator[str]:
     """Yield each page's terms in one field, separated by spaces."""
-    uses = batch.fields[field]
-    order = np.argsort(uses.row, kind="stable")
-    terms = np.array(batch.terms, object)[uses.col[order]].tolist()
-    bounds = np.searchsorted(uses.row[order], np.arange(len(batch.ids) + 1)).tolist()
-    return (" ".join(terms[start:end]) for start, end in pairwise(bounds))
+    counts, terms = batch.fields[field].tocsr(), np.array(batch.terms, object)
+    for start, end in pairwise(counts.indptr.tolist()):
+        yield " ".join(terms[counts.indices[start:end].repeat(counts.data[start:end])].tolist())

@@ -1,44 +1,62 @@
 """Every word that has been indexed since the last rebuild, for completing and correcting.
 
-A line of the file holds a folded word and, if that is not how it is written, a tab and the word.
+A line of the file holds a folded word, the word as written if that differs, and the language that
+stemmed it unless that is English, with tabs between them.
 """
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
-from hitsearch.index.forward import mapped
+from hitsearch.index.arrays import mapped
 from hitsearch.text import words
+from hitsearch.text.languages import ENGLISH
 
 _FILE = "words.txt"
 _LAST = "\U0010ffff"
 
 
-def append(folder: Path, found: Iterable[str]) -> None:
-    lines = (
-        word if word.isascii() or (folded := words.fold(word)) == word else f"{folded}\t{word}"
-        for word in found
-        if len(word) > 1 and not word.isdigit()
-    )
+class Word(NamedTuple):
+    """A word in lower case, and the stemmer of the pages that have it."""
+
+    written: str
+    stemmer: str
+
+
+def _line(word: Word) -> str:
+    folded = words.fold(word.written)
+    written = "" if folded == word.written else word.written
+    return f"{folded}\t{written}\t{'' if word.stemmer == ENGLISH else word.stemmer}".rstrip("\t")
+
+
+def _word(line: str) -> Word:
+    folded, written, stemmer, *_ = f"{line}\t\t".split("\t")
+    return Word(written or folded, stemmer or ENGLISH)
+
+
+def _length(line: str) -> int:
+    return len(line.partition("\t")[0])
+
+
+def append(folder: Path, found: Iterable[Word]) -> None:
+    lines = (_line(word) for word in found if word.written[1:] and not word.written.isdigit())
     with (folder / _FILE).open("ab") as file:
         file.write("".join(f"{line}\n" for line in sorted(lines)).encode())
 
 
 class Vocabulary:
-    """Its methods take folded words, and return words as they are written."""
+    """Its methods take folded words."""
 
     def __init__(self, folder: Path) -> None:
         self._content = mapped(folder / _FILE)
-
-    @cached_property
-    def _text(self) -> str:
-        return "\n" + str(self._content, "utf-8", "replace")
+        self._texts: dict[str, str] = {}
 
     @cached_property
     def _lines(self) -> list[str]:
-        return sorted(self._text.split("\n"))
+        return sorted(str(self._content, "utf-8", "replace").split("\n"))
 
     @cached_property
     def _by_length(self) -> dict[int, list[str]]:
@@ -48,26 +66,27 @@ class Vocabulary:
         return lists
 
     def _between(self, first: str, last: str) -> list[str]:
-        lines = self._lines[bisect_left(self._lines, first) : bisect_left(self._lines, last)]
-        return list(dict.fromkeys(line.rpartition("\t")[2] for line in lines))
+        return self._lines[bisect_left(self._lines, first) : bisect_left(self._lines, last)]
 
-    def spelled(self, folded: str) -> list[str]:
-        """Return the words that differ from this one only in their accents."""
-        return self._between(folded, folded + "\n")
+    def spelled(self, folded: str) -> list[Word]:
+        """Return the words that differ from this one only in their accents, if at all."""
+        return list(map(_word, dict.fromkeys(self._between(folded, folded + "\n"))))
 
-    def starting_with(self, folded: str) -> list[str]:
-        return self._between(folded, folded + _LAST)
+    def starting_with(self, folded: str) -> Iterator[Word]:
+        """Yield the shortest first."""
+        return map(_word, sorted(self._between(folded, folded + _LAST), key=_length))
 
-    def containing(self, folded: str) -> list[str]:
-        """Return the words that hold these letters anywhere but at their start."""
-        text, found = self._text, set()
-        for match in re.finditer(re.escape(folded), text):
-            start = text.rfind("\n", 0, match.start()) + 1
-            if start < match.start() and "\t" not in text[start : match.start()]:
-                found.add(text[start : text.index("\n", start)].rpartition("\t")[2])
-        return sorted(found)
+    def containing(self, folded: str, stemmer: str) -> Iterator[Word]:
+        """Yield one language's words that hold these letters, the shortest first."""
+        if stemmer not in self._texts:
+            own = (line for line in self._lines if line.endswith(f"\t{stemmer}"))
+            self._texts[stemmer] = "\n".join(["", *own, ""])
+        text = self._texts[stemmer]
+        starts = (text.rfind("\n", 0, m.start()) + 1 for m in re.finditer(re.escape(folded), text))
+        lines = dict.fromkeys(text[start : text.index("\n", start)] for start in starts)
+        return map(_word, sorted(lines, key=_length))
 
-    def near(self, folded: str, edits: int) -> list[tuple[int, str]]:
+    def near(self, folded: str, edits: int) -> list[tuple[int, Word]]:
         """Return the words within so many edits, each with its number of edits."""
         from rapidfuzz import process
         from rapidfuzz.distance import OSA

@@ -24,12 +24,12 @@ Scores = NDArray[np.float64]
 
 class WhooshPostings:
     def __init__(self, reader: whoosh_internals.Reader) -> None:
-        rows = reader.rows()
-        self._ids = rows[:, 0].copy()
+        self._reader, rows = reader, reader.rows
+        self._ids = rows[:, 0].astype(np.int64)
         self._live = live = self._ids > 0
         self.size = int(live.sum())
         length_norms = {
-            name: K1 * (1 - B + B * lengths * self.size / max(lengths.sum(), 1))
+            name: K1 * (1 - B + B * self.size * lengths / max(lengths.sum(), 1))
             for name, lengths in zip(FIELDS, rows[:, 1:].T, strict=True)
         }
 
@@ -45,6 +45,8 @@ class WhooshPostings:
         self._last: tuple[Plan, tuple[Scores, Mask, Mask]] | None = None
 
     def page_frequency(self, term: Term) -> int:
+        if self.size == len(self._ids):
+            return self._reader.count(term)
         return len(self._saturated(term)[0])
 
     def best(self, plan: Plan, limit: int) -> dict[int, float]:

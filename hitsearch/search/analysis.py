@@ -105,17 +105,22 @@ def analyse(view: View, query: Query) -> AnalysedQuery:
     written = [word for chunk in chunks for word in words.split(chunk)]
     language = _language(index, written)
     pairs = [pair for chunk in chunks for pair in words.pairs(chunk)]
-    parts = [part for word in written for part in forms.parts_of(index, word)]
+    # A sentence shows its language. Keywords may be in any.
+    stemmers = [language] if _function_words(written, language) else index.stemmers
+    parts = [part for word in written for part in forms.parts_of(index, word, stemmers)]
     analysed = AnalysedQuery(
         query.text,
-        words=_words(index, scored, language, rules, set("".join(pairs))),
+        words=_words(index, scored, language, stemmers, rules, set("".join(pairs))),
         compounds=tuple(
             _sought(index, term, {(term,): 1})
             for term in dict.fromkeys(term for chunk in chunks for term in words.compounds(chunk))
         ),
         parts=(
             *(_sought(index, pair, {(pair,): 1}, CHARACTER_SHARE) for pair in dict.fromkeys(pairs)),
-            *(_sought(index, part, _forms(index, part), SHARES["part"]) for part in parts),
+            *(
+                _sought(index, part, _forms(index, part, stemmers), SHARES["part"])
+                for part in parts
+            ),
         ),
         names=forms.phrase_of(index, written).spellings if written else (),
         identifier=" ".join(chunks).removesuffix("()"),
@@ -169,7 +174,12 @@ def _language(index: Index, written: list[str]) -> str:
 
 
 def _words(
-    index: Index, pieces: list[Piece], language: str, rules: str, paired: set[str]
+    index: Index,
+    pieces: list[Piece],
+    language: str,
+    stemmers: list[str],
+    rules: str,
+    paired: set[str],
 ) -> tuple[Sought, ...]:
     typed = [(piece, word) for piece in pieces for word in words.find(piece.text)]
     written = [word[0] for _, word in typed]
@@ -185,7 +195,7 @@ def _words(
             share = FUNCTION_WORD_SHARE if place in framing else CHARACTER_SHARE
             sought.append(replace(_sought(index, word, shared | own, share), is_topical=False))
             continue
-        ways = own if piece.quoted else shared | _forms(index, word)
+        ways = own if piece.quoted else shared | _forms(index, word, stemmers)
         for form in (form for form in ways if len(form) > 1):
             found |= best_pages(index, Phrase((form,)), _SYNONYM_PAGES)
         is_known = bool(forms.word_frequency(index, word))
@@ -203,18 +213,18 @@ def _words(
                 index, word, _COMPLETIONS_OF_WHOLE_WORD if few else _COMPLETIONS
             )
             share = SHARES["completion" if few else "respelled"]
-            ways = {(term,): share for terms in longer.values() for term in terms} | ways
-            word = word if is_known else next(iter(longer), word)
+            ways = {(term,): share for term in longer} | ways
+            word = word if is_known else next(iter(longer.values()), word)
         sought.append(_sought(index, word, ways, pages=tuple(sorted(found))))
     return tuple(sought)
 
 
-def _forms(index: Index, word: str) -> dict[Form, float]:
-    within = dict.fromkeys(forms.compounds_with(index, word, _COMPOUNDS), SHARES["compound"])
-    return {
-        (term,): share
-        for term, share in (within | dict.fromkeys(forms.own_terms(index, word), 1.0)).items()
-    }
+def _forms(index: Index, word: str, stemmers: list[str]) -> dict[Form, float]:
+    within = forms.compounds_with(index, word, stemmers, _COMPOUNDS)
+    shares = dict.fromkeys(within, SHARES["compound"]) | dict.fromkeys(
+        forms.own_terms(index, word), 1
+    )
+    return {(term,): share for term, share in shares.items()}
 
 
 def _function_words(written: list[str], language: str) -> set[int]:
@@ -233,9 +243,9 @@ def _shared_forms(index: Index, written: list[str], rules: str) -> list[dict[For
     shared: list[dict[Form, float]] = [{} for _ in written]
     for place, pair in enumerate(pairwise(written)):
         if not any(map(words.is_unspaced, pair)):
-            for term in forms.own_terms(index, "".join(pair)):
-                if forms.frequency(index, term):
-                    shared[place][term,] = shared[place + 1][term,] = SHARES["respelled"]
+            for joined in index.vocabulary.spelled(words.fold("".join(pair))):
+                term = words.term(*joined)
+                shared[place][term,] = shared[place + 1][term,] = SHARES["respelled"]
     for stemmer in index.stemmers if rules else ():
         table = synonyms.synonym_table(rules, stemmer)
         terms = [words.term(word, stemmer) for word in written]

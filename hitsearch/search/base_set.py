@@ -1,7 +1,8 @@
 """Grow a root set into a base set, and load the links among its pages."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 from operator import itemgetter
 
 import numpy as np
@@ -12,6 +13,10 @@ from hitsearch.store.database import Connection
 
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+#: A page's URL, id and packed targets.
+_Row = tuple[str, int, bytes]
+
+_KEPT_PAGES = 50_000
 
 
 @dataclass(frozen=True)
@@ -34,26 +39,54 @@ class Subgraph:
         return len(self.urls)
 
 
+@dataclass
+class _Kept:
+    """What earlier queries have read of one revision of a store's links."""
+
+    rows: dict[int, _Row | None] = field(default_factory=dict)
+    sources: dict[int, bytes] = field(default_factory=dict)
+
+
+@lru_cache(maxsize=2)
+def _kept(revision: pages.Revision, in_links: int | None) -> _Kept:
+    return _Kept()
+
+
 def base_set(db: Connection, root: Collection[int], in_links: int | None) -> Subgraph:
     """Add every page that the root set links to, and up to `in_links` that link to each."""
-    linked_to = _unpacked(targets for _, _, targets in links.packed_links(db, root))
-    candidates = {*root, *np.abs(linked_to).tolist()}
-    for page_id in root:
-        candidates.update(links.sources_of(db, page_id, in_links))
-    return _subgraph(db, candidates, root)
+    kept = _kept(pages.latest_revision(db), in_links)
+    if len(kept.rows) > _KEPT_PAGES:
+        _kept.cache_clear()
+    fresh = {
+        page: np.array(links.sources_of(db, page, in_links), "<i4").tobytes()
+        for page in root
+        if page not in kept.sources
+    }
+    kept.sources.update(fresh)
+    linked = [targets for _, _, targets in _rows(db, kept, root)]
+    around = np.unique(np.abs(_unpacked([*linked, *map(kept.sources.__getitem__, root)])))
+    return _subgraph(_rows(db, kept, {*root, *around.tolist()}), root)
 
 
 def whole(db: Connection) -> Subgraph:
     """Load every page and link of the store."""
-    return _subgraph(db, pages.page_ids(db), ())
+    return _subgraph(links.packed_links(db, pages.page_ids(db)), ())
+
+
+def _rows(db: Connection, kept: _Kept, ids: Collection[int]) -> list[_Row]:
+    if missing := [page for page in ids if page not in kept.rows]:
+        kept.rows.update(
+            dict.fromkeys(missing) | {r[1]: r for r in links.packed_links(db, missing)}
+        )
+    return list(filter(None, map(kept.rows.__getitem__, ids)))
 
 
 def _unpacked(packed: Iterable[bytes]) -> NDArray[np.int32]:
     return np.frombuffer(b"".join(packed), "<i4")
 
 
-def _subgraph(db: Connection, candidates: Collection[int], root: Collection[int]) -> Subgraph:
-    rows = sorted(links.packed_links(db, candidates), key=itemgetter(0))
+def _subgraph(rows: list[_Row], root: Collection[int]) -> Subgraph:
+    rows.sort(key=itemgetter(0))
     size = len(rows)
     ids = np.array([page_id for _, page_id, _ in rows], np.int64)
     signed_targets = _unpacked(targets for _, _, targets in rows)

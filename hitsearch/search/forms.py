@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from hitsearch.index.engine import Term
 from hitsearch.index.phrases import Phrase, best_pages
 from hitsearch.index.reader import Index
+from hitsearch.index.vocabulary import Word
 from hitsearch.text import languages, words
 
 #: The address helps to order pages, but does not make a page a hit.
 HIT_FIELDS = ("body", "title", "headings", "anchors")
 MIN_PREFIX_LETTERS = 3
 _MIN_PART_LETTERS = 4
-_CANDIDATES_PER_FORM = 4
+_CANDIDATES_PER_FORM = 3
 # So many pages are checked for a word that is written as several.
 _SPLIT_PAGES = 100
 # What joins the parts of a compound, as in Arbeit-s-platz.
@@ -26,10 +27,8 @@ def frequency(index: Index, term: str) -> int:
 
 def own_terms(index: Index, word: str) -> list[str]:
     """Return the terms that a word has in each language of the store, with any accents."""
-    spellings = [word]
-    if index.stemmers != [languages.ENGLISH] or not word.isascii():
-        spellings += index.vocabulary.spelled(words.fold(word))
-    terms = (words.term(spelled, stemmer) for spelled in spellings for stemmer in index.stemmers)
+    terms = [words.term(word, stemmer) for stemmer in index.stemmers]
+    terms += [words.term(*spelled) for spelled in index.vocabulary.spelled(words.fold(word))]
     return list(dict.fromkeys(terms))
 
 
@@ -42,22 +41,21 @@ def phrase_of(index: Index, parts: list[str], *, in_title: bool = False) -> Phra
     return Phrase(tuple(dict.fromkeys(spellings)), in_title)
 
 
-def commonest(index: Index, candidates: Iterable[str], limit: int) -> dict[str, list[str]]:
-    """Map the commonest of the shortest words to their terms. Words that share those count once."""
-    ranked, seen = [], set[str]()
-    for word in sorted(candidates, key=len):
-        terms = list(dict.fromkeys(words.term(word, stemmer) for stemmer in index.stemmers))
-        counts = {term: frequency(index, term) for term in terms if term not in seen}
-        seen.update(terms)
-        if pages := sum(counts.values()):
-            ranked.append((-pages, len(word), word, [term for term in counts if counts[term]]))
-            if len(ranked) == limit * _CANDIDATES_PER_FORM:
+def _commonest(index: Index, candidates: Iterable[Word], limit: int) -> dict[str, str]:
+    """Map the commonest terms of the first few words to the first word that has each."""
+    firsts: dict[str, tuple[int, str]] = {}
+    for word in candidates:
+        term = words.term(*word)
+        if term not in firsts and (pages := frequency(index, term)):
+            firsts[term] = pages, word.written
+            if len(firsts) == limit * _CANDIDATES_PER_FORM:
                 break
-    return {word: terms for _, _, word, terms in sorted(ranked)[:limit]}
+    return {term: firsts[term][1] for term in sorted(firsts, key=lambda t: -firsts[t][0])[:limit]}
 
 
-def completions(index: Index, word: str, limit: int) -> dict[str, list[str]]:
-    return commonest(index, index.vocabulary.starting_with(words.fold(word)), limit)
+def completions(index: Index, word: str, limit: int) -> dict[str, str]:
+    """Map the terms of the commonest words that begin this way to those words."""
+    return _commonest(index, index.vocabulary.starting_with(words.fold(word)), limit)
 
 
 def spaced(index: Index, word: str) -> tuple[list[Phrase], set[int]]:
@@ -76,36 +74,32 @@ def spaced(index: Index, word: str) -> tuple[list[Phrase], set[int]]:
     return phrases, pages
 
 
-def compound_stemmers(index: Index) -> list[str]:
-    return [stemmer for stemmer in index.stemmers if stemmer in languages.COMPOUNDING]
-
-
-def compounds_with(index: Index, word: str, limit: int) -> list[str]:
+def compounds_with(index: Index, word: str, stemmers: Iterable[str], limit: int) -> list[str]:
     """Return the terms of the compounds that a word is part of, in languages that form them."""
-    found = []
-    for stemmer in compound_stemmers(index):
+    found: list[str] = []
+    for stemmer in filter(languages.COMPOUNDING.__contains__, stemmers):
         own = words.term(word, stemmer)
         if len(root := own.rpartition(":")[2]) >= _MIN_PART_LETTERS:
-            longer = [*index.vocabulary.starting_with(root), *index.vocabulary.containing(root)]
-            whole = (other for other in longer if _has_part(index, other, own, root, stemmer))
-            lists = commonest(index, whole, limit).values()
-            found += [term for terms in lists for term in terms if term.startswith(stemmer + ":")]
+            longer = index.vocabulary.containing(root, stemmer)
+            whole = (other for other in longer if _has_part(index, other, own, root))
+            found += _commonest(index, whole, limit)
     return found
 
 
-def _has_part(index: Index, compound: str, own: str, root: str, stemmer: str) -> bool:
+def _has_part(index: Index, compound: Word, own: str, root: str) -> bool:
     """Tell whether a longer word is this one with another before or after it."""
-    before, _, after = words.fold(compound).partition(root)
+    before, _, after = words.fold(compound.written).partition(root)
     if before:
-        return len(before) >= 3 and words.term(compound[len(before) :], stemmer) == own
+        tail = compound.written[len(before) :]
+        return len(before) >= 3 and bool(tail) and words.term(tail, compound.stemmer) == own
     rests = (after[cut:] for cut in range(6))
     return any(len(rest) >= _MIN_PART_LETTERS and index.vocabulary.spelled(rest) for rest in rests)
 
 
-def parts_of(index: Index, word: str) -> list[str]:
+def parts_of(index: Index, word: str, stemmers: Iterable[str]) -> list[str]:
     """Split a compound into the two words that most pages use, if it is one."""
     best: tuple[int, list[str]] = 0, []
-    for stemmer in compound_stemmers(index):
+    for stemmer in filter(languages.COMPOUNDING.__contains__, stemmers):
         for cut in range(_MIN_PART_LETTERS, len(word) - _MIN_PART_LETTERS + 1):
             head, tail = word[:cut], word[cut:]
             if index.vocabulary.spelled(words.fold(tail)):

@@ -20,6 +20,8 @@ RESTART_ALONE = 0.85
 RELEVANCE_FLOOR = 0.1
 # Each page is taken to have this many more links to irrelevant pages, so one link proves little.
 PRIOR_LINKS = 10
+# With fewer matches than this, the company that a page keeps says little.
+BROAD_FROM = 30
 # Up to about this many links, a longer list is a better hub. Past it, the good share counts.
 HUB_LINKS = 30
 # A party has given half of its one vote for a page when its voters' worth adds up to this.
@@ -102,10 +104,11 @@ class LinkScores:
 
     def signals(self) -> dict[str, Vector]:
         """Return what the links say of each page, from 0 to 1, apart from its own relevance."""
+        is_broad = np.count_nonzero(self.topicality) >= BROAD_FROM
         signals = {
             "authority": scaled(self.matrix.T @ self._hubs_and_authorities.hub, "max"),
             "pagerank": scaled(self.matrix.T @ self._per_link(self.pagerank), "max"),
-            "neighbours": scaled(self._neighbours(), "max"),
+            "neighbours": scaled(self._neighbours(), "max") * is_broad,
         }
         if self.weights.parties.any():
             support = np.bincount(*self._party_votes, self.graph.size)

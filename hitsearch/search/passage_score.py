@@ -13,12 +13,14 @@ from hitsearch.index.lexicon import term_hash
 from hitsearch.rank.vectors import Vector
 from hitsearch.search.analysis import AnalysedQuery, Sought
 from hitsearch.text import words
+from hitsearch.threads import spans
 
 _PASSAGE_WORDS, _PAGE_WORDS = 120, 1000
 # Words are together if one follows the other within so many places.
 _TOGETHER = 3
 # How far a page's meaning is that of its closest passage, rather than of all its close ones.
 _SHARPNESS = 20
+_MOST_COMPARISONS = 16
 
 Matrix = NDArray[np.float64]
 
@@ -68,15 +70,19 @@ class Passages:
 
     def best(self) -> list[int | None]:
         """Return where each page's best passage is in `table`, if any has a word of the query."""
-        counts, _ = self._frequencies
+        counts, in_headings = self._frequencies
         own = _saturated(counts, K1) @ self._weights
-        scores = own + 3 * self._headed + self._cosines * (own > 0)
+        uses = self._uses["words"]
+        close = (np.diff(uses.places) <= _TOGETHER) & (np.diff(uses.words) != 0)
+        has_close = np.bincount(uses.passages[1:][close], minlength=len(own)) > 0
+        scores = own + 3 * self._headed + has_close / 2 + self._cosines * (own > 0)
+        titled = np.minimum(in_headings[self.heads], 1) @ self._weights
         chosen: list[int | None] = []
-        for head, count in zip(self.heads.tolist(), self._counts.tolist(), strict=True):
+        for head, count, in_title in zip(self.heads.tolist(), self._counts, titled, strict=True):
             body = slice(head + 1, head + count)
             if not own[body].any():
                 chosen.append(None)
-            elif self._headed[head] >= max(self._headed[body].max(), 0.7 * self._weights.sum()):
+            elif in_title >= max(self._headed[body].max(), 0.8 * self._weights.sum()) - 1e-9:
                 # The title says it all, so the reader wants the page from its start.
                 chosen.append(head + 1 + int((own[body] > 0).argmax()))
             else:
@@ -152,10 +158,7 @@ def _occurrences(stream: Hashes, sought: list[Sought]) -> tuple[Rows, Rows, Vect
     )
     single = [entry[:3] for entry in forms if len(entry[3]) == 1]
     hashes, negated, numbers = np.array([*single, (1 << 32, 0, 0)]).T
-    # A table of the hashes' low halves rules out nearly every word in one quick pass.
-    possible = np.zeros(1 << 16, bool)
-    possible[hashes[:-1].astype(np.int64) & 0xFFFF] = True
-    places = np.flatnonzero(possible.take(stream.astype(np.uint16)))
+    places = _places(stream, hashes[:-1].astype(np.uint32))
     which = np.searchsorted(hashes, found := stream[places])
     places, which = (values[hashes[which] == found] for values in (places, which))
     lists = [(places, numbers[which].astype(np.int64), -negated[which])]
@@ -166,3 +169,19 @@ def _occurrences(stream: Hashes, sought: list[Sought]) -> tuple[Rows, Rows, Vect
     places, numbers, shares = map(np.concatenate, zip(*lists, strict=True))
     order = np.argsort(places, kind="stable")
     return places[order], numbers[order], shares[order]
+
+
+def _places(stream: Hashes, hashes: Hashes) -> Rows:
+    """Return the places that hold one of the hashes, and perhaps a few others."""
+    possible = np.zeros(1 << 16, bool)
+    possible[hashes.astype(np.uint16)] = True
+    found = np.zeros(len(stream), bool)
+    # Pieces stay in the processor's cache, where a few comparisons are quicker than one look-up.
+    for piece in spans(len(stream), 1 << 16):
+        halves, marks = stream[piece].astype(np.uint16), found[piece]
+        if len(hashes) > _MOST_COMPARISONS:
+            possible.take(halves, out=marks, mode="wrap")
+        else:
+            for half in hashes.astype(np.uint16):
+                marks |= halves == half
+    return np.flatnonzero(found)

@@ -108,7 +108,7 @@ def measure_relevance(index: Index, query: AnalysedQuery, plan: Plan, graph: Sub
 
 def _nearness(pages: Vectors, query: Vectors) -> Vector:
     """Return each page's cosine with the query, once what all the pages have in common is gone."""
-    trust = len(pages) / (len(pages) + _FEW_PAGES)
-    mean = pages.mean(axis=0)
-    query = unit(query - trust * (query @ unit(mean)) * unit(mean))
-    return np.einsum("ij,j->i", unit(pages - trust * mean), query).astype(np.float64).clip(0)
+    trust = np.float32(len(pages) / (len(pages) + _FEW_PAGES))
+    mean: Vectors = pages.mean(axis=0)
+    query = unit(query - unit(mean) * np.float32(trust * np.dot(query, unit(mean))))
+    return np.asarray(np.einsum("ij,j->i", unit(pages - mean * trust), query).clip(0), np.float64)

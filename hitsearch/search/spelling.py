@@ -74,8 +74,8 @@ def _is_found(index: Index, word: str) -> bool:
         )
         or forms.completions(index, word, 1)
         or forms.spaced(index, word)[1]
-        or forms.compounds_with(index, word, 1)
-        or forms.parts_of(index, word)
+        or forms.compounds_with(index, word, index.stemmers, 1)
+        or forms.parts_of(index, word, index.stemmers)
     )
 
 
@@ -85,7 +85,7 @@ def _nearest(index: Index, word: str) -> str | None:
     near = index.vocabulary.near(folded, 2 if len(folded) >= _TWO_EDITS_FROM else 1)
     ranked = [
         (edits, -pages, len(candidate), candidate)
-        for edits, candidate in near
+        for edits, (candidate, _) in near
         # Another number names another thing.
         if list(filter(str.isdigit, candidate)) == digits
         and (pages := forms.word_frequency(index, candidate))
@@ -113,4 +113,5 @@ def suggestions(index: Index, text: str, limit: int) -> list[str]:
     last = next((word for word in words.find(text) if word.end() == len(text)), None)
     if last is None or len(last[0]) < 2:
         return []
-    return [text[: last.start()] + word for word in forms.completions(index, last[0], limit)]
+    finished = dict.fromkeys(forms.completions(index, last[0], limit).values())
+    return [text[: last.start()] + word for word in finished]

@@ -31,10 +31,12 @@ _SCRIPTS = {
     "ko": "\uac00-\ud7af",
 }
 _SCRIPT = re.compile("|".join(f"(?P<{code}>[{letters}]+)" for code, letters in _SCRIPTS.items()))
+_OTHER_SCRIPT = re.compile(f"[{''.join(_SCRIPTS.values())}]")
 #: These write compounds as one word.
 COMPOUNDING = frozenset({"da", "de", "et", "fi", "hu", "nl", "no", "sv"})
 _SAMPLE_CHARACTERS = 1500
-_LEAST_EVIDENCE = 3
+# Prose has a function word every few words. A list of foreign names has a few too.
+_LEAST_EVIDENCE, _CHARACTERS_PER_MARKER = 3, 150
 # A stemmer keeps its working state in itself.
 _stemming = threading.Lock()
 
@@ -102,15 +104,30 @@ def detect(text: str) -> str:
     sample = text[:_SAMPLE_CHARACTERS]
     if not sample.isascii():
         letters: Counter[str] = Counter()
-        for run in _SCRIPT.finditer(sample):
+        for run in _SCRIPT.finditer(sample) if _OTHER_SCRIPT.search(sample) else ():
             letters[run.lastgroup or ""] += len(run[0])
         # Pages in other scripts hold much code and many names in Latin letters.
         if letters.total() > len(sample) / 8:
             script = letters.most_common(1)[0][0]
             return "ja" if script == "zh" and letters["ja"] else script
-    words = [word for word in sample.lower().split() if len(word) > 1]
-    counts = framed_in(words, sorted(_stop_lists()))
-    (best, most), (_, second) = counts.most_common(2)
-    if counts[ENGLISH] == most:
-        return ENGLISH if most >= _LEAST_EVIDENCE else ""
-    return best if most >= _LEAST_EVIDENCE and most > second else ""
+    found = Counter(filter(_markers().__contains__, sample.lower().split()))
+    uses: Counter[str] = Counter()
+    kinds: Counter[str] = Counter()
+    for word, count in found.items():
+        for code in _markers()[word]:
+            uses[code] += count
+            kinds[code] += 1
+    (best, most), (_, second), *_ = [*uses.most_common(2), ("", 0), ("", 0)]
+    is_clear = most > second and most >= len(sample) / _CHARACTERS_PER_MARKER
+    return best if is_clear and kinds[best] >= _LEAST_EVIDENCE else ""
+
+
+@cache
+def _markers() -> dict[str, list[str]]:
+    """Map function words to their languages. Pages in any language hold some English."""
+    markers: dict[str, list[str]] = {}
+    for code, listed in sorted(_stop_lists().items()):
+        for word in listed if code == ENGLISH else listed - _stop_lists()[ENGLISH]:
+            if len(word) > 1:
+                markers.setdefault(word, []).append(code)
+    return markers

@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Mapping
+from functools import lru_cache, reduce
+from typing import NamedTuple
 
 from hitsearch.text import words
 
@@ -12,15 +12,14 @@ SNIPPET_CHARACTERS = 200
 _LEAD_CHARACTERS = 40
 _SHORT_BLOCK_CHARACTERS = 60
 _PROSE = re.compile(rf"^.{{{_SHORT_BLOCK_CHARACTERS}}}", re.MULTILINE)
-_JOINERS = ("-", "‐", "‑", "'", "’")
+_JOINER = re.compile(r"[-‐‑'’]\w")
 
 Span = tuple[int, int]
 #: For each run of terms to look for, the word of the query that it stands for, and its weight.
 Wanted = Mapping[tuple[str, ...], tuple[str, float]]
 
 
-@dataclass(frozen=True, slots=True)
-class _Use:
+class _Use(NamedTuple):
     start: int
     end: int
     word: str
@@ -38,7 +37,7 @@ def snippet(
     first, last = passage
     reach = text[first : last + SNIPPET_CHARACTERS]
     shown = reach.replace("\u200b", "").replace("\xad", "")
-    uses = list(_uses(shown, language, wanted))
+    uses = _uses(shown, language, wanted)
     start = _best_start(shown, [use for use in uses if use.start < last - first])
     end = _word_edge(shown, start + SNIPPET_CHARACTERS, start + SNIPPET_CHARACTERS // 2)
     before = shown[start - 1] if start else text[first - 1 : first]
@@ -71,23 +70,31 @@ def _terms(word: str, language: str) -> tuple[str, ...]:
     return words.term(word, language), *words.extras(word, language)
 
 
-def _uses(text: str, language: str, wanted: Wanted) -> Iterator[_Use]:
-    """Yield the matches in order."""
-    found = list(words.find(text))
-    terms = [_terms(word[0][: 2 * words.MAX_WORD_CHARACTERS], language) for word in found]
+def _uses(text: str, language: str, wanted: Wanted) -> list[_Use]:
+    """Return the matches in order."""
     firsts = {form[0] for form in wanted}
-    for place, word in enumerate(found):
-        if not firsts.isdisjoint(terms[place]):
-            for form, meaning in wanted.items():
-                following = terms[place + 1 : place + len(form)]
-                if form[0] in terms[place] and form[1:] == tuple(t[0] for t in following):
-                    yield _Use(word.start(), found[place + len(form) - 1].end(), *meaning)
-        if text.startswith(_JOINERS, word.end()) and not text[: word.start()].endswith(_JOINERS):
-            group = words.HYPHENATED.match(text, word.start())
-            if group and (
-                joined := wanted.get(_terms("".join(words.split(group[0])), language)[:1])
-            ):
-                yield _Use(*group.span(), *joined)
+    written = words.split(text)
+    matching = {w for w in set(written) if not firsts.isdisjoint(_terms(w, language))}
+    uses, end = [], 0
+    for place, word in enumerate(written):
+        # Only what is no word lies between two words, so each is found in its own place.
+        end = text.find(word, end) + len(word)
+        if word not in matching:
+            continue
+        terms = _terms(word, language)
+        for form, meaning in wanted.items():
+            if form[0] in terms:
+                following = written[place + 1 : place + len(form)]
+                if form[1:] == tuple(_terms(other, language)[0] for other in following):
+                    last = reduce(
+                        lambda at, other: text.find(other, at) + len(other), following, end
+                    )
+                    uses.append(_Use(end - len(word), last, *meaning))
+    for group in words.HYPHENATED.finditer(text) if _JOINER.search(text) else ():
+        for word in words.joined(group[0]):
+            if meaning_joined := wanted.get(_terms(word, language)[:1]):
+                uses.append(_Use(*group.span(), *meaning_joined))
+    return sorted(uses)
 
 
 def _best_start(text: str, uses: list[_Use]) -> int:

@@ -81,7 +81,7 @@ def _site(value: str) -> str:
     url = urls.resolve(value if "://" in value else "http://" + value.lstrip("*."))
     if url is None:
         return value
-    return (urls.host(url) + urls.path(urls.page_url(url))).rstrip("/").lower()
+    return (urls.host(url) + urls.path(url).removesuffix("/index.html")).rstrip("/").lower()
 
 
 def _shortened(text: str) -> tuple[str, tuple[str, ...]]:

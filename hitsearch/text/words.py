@@ -33,8 +33,9 @@ _IS_UNSPACED = re.compile(f"[{_UNSPACED}]")
 _INVISIBLES = re.compile(f"[{_INVISIBLE}]")
 _IGNORED = re.compile(f"[{_MARKS} ]")
 _IDENTIFIER_OR_VERSION = re.compile(r"\b\w*_\w*|(?<!\d)\d+(?:\.\d+)+", re.ASCII)
-HYPHENATED = re.compile(r"(?<![^\W_])[^\W_]+(?:[-‐‑'’][^\W_]+)+")
+HYPHENATED = re.compile(r"(?<![^\W_])[^\W_]++(?:[-‐‑'’][^\W_]++)+")
 _FLAG = re.compile(r"(?<![\w-])--?[A-Za-z][\w-]*", re.ASCII)
+_MAY_SPAN_WORDS = re.compile(r"[_-]|\.\d|[^\x00-\x7f]")
 _HUMP = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 _HAS_HUMPS = re.compile(r"[a-z][A-Z]|[A-Z]{2}[a-z]{2}|[A-Za-z]{2}\d")
 _PLAIN_LETTERS = str.maketrans(
@@ -87,7 +88,8 @@ def term(word: str, language: str) -> str:
     ('log', 'de:haus', 'ru:пакет')
     """
     stemmer, root = stem(lower(word), language)
-    return f"{stemmer}:{fold(root)}" if stemmer else fold(root)
+    root = root if root.isascii() else fold(root)
+    return f"{stemmer}:{root}" if stemmer else root
 
 
 def terms(text: str, language: str) -> list[str]:
@@ -132,17 +134,30 @@ def extras(chunk: str, language: str) -> list[str]:
     >>> [extras(chunk, "en") for chunk in ("getName", "pg_dump", "Wi-Fi")]
     [['get', 'name'], ['pg_dump'], ['wifi']]
     """
-    found = compounds(chunk) + pairs(chunk)
+    found = compounds(chunk) + pairs(chunk) if _MAY_SPAN_WORDS.search(chunk) else []
     if len(chunk) > 4 * MAX_WORD_CHARACTERS:
         return found
-    if "-" in chunk or "'" in chunk or not chunk.isascii():
-        for group in HYPHENATED.findall(chunk):
-            if len(parts := split(group)) > 1 and not any(map(is_unspaced, parts)):
-                found.append(term("".join(parts), language))
+    found += [term(word, language) for word in joined(chunk)]
     if _HAS_HUMPS.search(chunk):
         for word in filter(_HAS_HUMPS.search, _ASCII_WORD.findall(chunk)):
-            found += [term(hump, language) for hump in humps(word) if len(hump) > 1]
+            parts = humps(word)
+            # Two humps in a row, and the last few, are names too: `RawPacket` in `sendRawPacket`.
+            runs = [*pairwise(parts), *(parts[n:] for n in range(1, len(parts) - 2))]
+            parts += map("".join, runs if len(parts) > 2 and word.isalpha() else ())
+            found += [term(part, language) for part in parts if len(part) > 1]
     return found
+
+
+def joined(chunk: str) -> list[str]:
+    """Return each hyphenated group of words as one word.
+
+    >>> joined("Wi-Fi/e-mail")
+    ['WiFi', 'email']
+    """
+    if chunk.isascii() and "-" not in chunk and "'" not in chunk:
+        return []
+    groups = map(split, HYPHENATED.findall(chunk))
+    return ["".join(parts) for parts in groups if parts[1:] and not any(map(is_unspaced, parts))]
 
 
 def humps(word: str) -> list[str]:

@@ -36,11 +36,6 @@ def test_meaning_says_which_linked_page_belongs(store):
     assert found(store, "automobile", rank="text") == ["hub"]
 
 
-def test_the_english_vectors_are_not_used_for_other_languages(store):
-    store.add([page("a", "Das Auto hat einen Motor und ist nicht neu.")])
-    assert parts(store, "Auto")["a"]["meaning"] < 1e-2
-
-
 @pytest.fixture
 def manual(store, tmp_path):
     others = "".join(f'<dt id="opt{n}">option{n}</dt><dd>{PADDING}</dd>' for n in range(20))

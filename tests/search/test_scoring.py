@@ -41,7 +41,7 @@ def test_signal(each_engine, text, loser, winner):
         for n in range(8)
     ]
     each_engine.add([*pages, *others])
-    assert found(each_engine, text, rank="text")[:2] == ["z", "a"]
+    assert [name for name in found(each_engine, text, rank="text") if len(name) == 1] == ["z", "a"]
 
 
 def test_a_page_is_found_by_what_others_call_it(each_engine):

@@ -14,7 +14,10 @@ PAGES = [
     page("thanks", "Wie immer danke ich allen, und ich schulde ein Bier.", language="de-at"),
     page("compound", "Die Druckerwarteschlange ist nicht leer, und das Papier ist aus."),
     page("parts", "Der Server hat eine Verwaltung für das Konto, und die ist neu."),
-    page("french", "Les règles de sécurité sont appliquées dans tous les journaux."),
+    page(
+        "french",
+        "Les règles de sécurité sont appliquées dans tous les journaux, et elles sont pour nous.",
+    ),
     page("russian", "Сборка ядра и установка пакетов."),
     page("japanese", "図書館へ行く。ねこもいる。ガイドを読む。"),
     page("arabic", "إدارة المكتبة"),
