@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 QUERY ?= jaguar
 
-BENCHMARKS := $(addprefix bench-,graphs cluster ranking search scale crawl serve)
+BENCHMARKS := $(addprefix bench-,graphs cluster ranking fit search scale crawl serve)
 
 .PHONY: demo test lint bench $(BENCHMARKS)
 
@@ -22,19 +22,32 @@ lint: $(VENV)/.installed-dev
 DATA ?= build/collections
 SITE ?= $(DATA)/postgres/site
 GRAPHS ?= $(wildcard ../shared/graphs/regulon-old-dialect.nwb)
-LARGE_SITES ?= $(wildcard /usr/share/doc/openjdk-17-jre-headless/api)
+# The commit to compare speed with: the first release.
+RELEASE ?= 48b16a1
+OLD := build/$(RELEASE)/run
 
 bench: $(BENCHMARKS)
 
 bench-graphs: ARGUMENTS = $(GRAPHS)
-bench-scale: ARGUMENTS = $(LARGE_SITES)
-bench-ranking bench-search: ARGUMENTS = $(DATA)
-bench-crawl bench-serve: ARGUMENTS = $(SITE)
-bench-ranking bench-search: $(DATA)
+bench-scale: ARGUMENTS = --release $(OLD)
+bench-ranking: ARGUMENTS = $(DATA)
+bench-fit: ARGUMENTS = $(DATA) --signals
+bench-search: ARGUMENTS = $(DATA) --release $(OLD)
+bench-crawl: ARGUMENTS = $(SITE)
+bench-serve: ARGUMENTS = $(SITE) --release $(OLD)
+bench-ranking bench-fit bench-search: $(DATA)
+bench-scale bench-search bench-serve: $(OLD)
 bench-crawl bench-serve: $(SITE)
 
 $(BENCHMARKS): bench-%: $(VENV)/.installed-bench
 	$(BIN)/python benchmarks/$*.py $(ARGUMENTS)
+
+$(OLD):
+	mkdir -p $(@D)
+	git archive $(RELEASE) | tar -x -C $(@D)
+	printf '#!/bin/sh\nPYTHONPATH="%s" exec "%s" -P -m hitsearch "$$@"\n' \
+		"$(abspath $(@D))" "$(abspath $(BIN))/python" > $@
+	chmod +x $@
 
 $(DATA)/postgres/site: | $(DATA)
 

@@ -28,7 +28,7 @@ NAMES = list(FOR_KEYWORDS)
 DEPTH = 60
 DISCOUNTS = 1 / np.log2(np.arange(10) + 2)
 # This holds the weights back, less so for signals that are small or seldom set.
-PENALTY = 3e-5
+PENALTY = 1.5e-5
 UNITS = {name: 5 for name in NAMES if "meaning" in name} | {
     **dict.fromkeys(("all compounds", "own name", "anchor name", "definition"), 4),
     **{"all words": 2, "compounds": 2, "hosts": 3, "length": 0.4, "shallow": 0.3},
@@ -36,7 +36,13 @@ UNITS = {name: 5 for name in NAMES if "meaning" in name} | {
 # The judged topics seldom turn on these, but tests/search shows cases that do.
 LEAST = {"title": 0.5, "anchors": 0.8, "address": 0.3, "authority": 2, "all compounds": 25}
 # Real users' questions count most. The five older collections are names and subjects.
-EMPHASIS = dict.fromkeys(FITTED, 1) | {"ray": 2, "pyso": 2, "webkb": 2, "wikipedia": 0.5}
+EMPHASIS = dict.fromkeys(FITTED, 1) | {
+    "ray": 2,
+    "pyso": 3,
+    "webkb": 2,
+    "cacm": 1.5,
+    "wikipedia": 0.5,
+}
 
 
 @dataclass(frozen=True)
@@ -128,7 +134,7 @@ def fit(examples, *, held_out=None, without=()):
         # Both rows are held near each other, and their mean near 0.
         mean, gap = weights.mean(axis=0), weights[1] - weights[0]
         value = PENALTY * (mean @ mean + gap @ gap) - worth @ (fade / logs)
-        gradient = gradient + PENALTY * np.array([mean - 2 * gap, mean + 2 * gap])
+        gradient = PENALTY * np.array([mean - 2 * gap, mean + 2 * gap]) - gradient
         return 1000 * value, 1000 * gradient.ravel()
 
     bounds = [

@@ -1,5 +1,7 @@
 """Measure a whole process, and report a benchmark's checks."""
 
+import json
+import os
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -37,6 +39,32 @@ def measure(command: list[object], output: Path) -> Run:
     *notes, figures = done.stderr.splitlines()
     seconds, peak = map(float, figures.split())
     return Run(seconds, peak / 1e6, "\n".join(notes))
+
+
+_WARM_QUERIES = """
+import json, sys, time
+from hitsearch import Store
+store, times = Store(sys.argv[1]), []
+for text in ["warm up", *json.load(sys.stdin)]:
+    start = time.perf_counter()
+    store.query(text)
+    times.append(1000 * (time.perf_counter() - start))
+print(json.dumps(times[1:]))
+"""
+
+
+def warm_times(program: list[str], db: Path, texts: list[str]) -> list[float]:
+    """Return the milliseconds of each query's first run, on a store that is already open.
+
+    Another release's command must lie in its source folder, as `make bench-search` lays it out.
+    """
+    source = {} if program is HITSEARCH else {"PYTHONPATH": str(Path(program[0]).parent)}
+    command = [sys.executable, "-P", "-c", _WARM_QUERIES, db]
+    return json.loads(
+        subprocess.check_output(
+            command, input=json.dumps(texts), text=True, env=os.environ | source
+        )
+    )
 
 
 def verdict(checks: dict[str, bool]) -> int:

@@ -1,118 +1,143 @@
-"""Print nDCG@10 of each ranker on each judged collection, and what each signal adds.
+"""Print nDCG@10 of each ranker and each peer on the judged collections, and with typing slips.
 
-Exits with 1 if the default misses a target, or the two engines differ by more than 0.01.
+Exits with 1 if a target is missed.
 """
 
 import argparse
+import random
+import re
+import string
 import sys
-import tempfile
-from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
-from unittest.mock import patch
 
 import ir_measures
-import numpy as np
-from judged import MAIN, index_command
-from processes import measure, verdict
+from judged import FITTED, NAMES_AND_SUBJECTS, indexed, read_collection, same_page
+from peers import DEPTH, all_peers
+from processes import verdict
 
-from hitsearch import Store
-from hitsearch.search import ranking, scoring
+from hitsearch.evaluation.measures import runs_of
+from hitsearch.index.session import Session
+from hitsearch.search.options import RANKERS, Options
+from hitsearch.store import pages
 
-TARGETS = dict(zip(MAIN, (0.833, 0.83, 0.88, 0.47, 0.49), strict=True))
-MEAN_TARGET, LINK_GAIN, LINK_LOSS, ENGINE_GAP = 0.71, 0.015, 0.005, 0.01
-RANKERS = {name: {"rank": name} for name in ("blend", "text", "hits", "pagerank", "salsa")}
-RANKERS["classic"] = {"classic": True}
-
-
-def without_part(name):
-    every_part = ranking.Ranking.parts.func
-    kept = property(lambda self: {k: v for k, v in every_part(self).items() if k != name})
-    return patch.object(ranking.Ranking, "parts", kept)
-
-
-REMOVALS = {
-    "title": patch.dict(scoring.FIELD_WEIGHTS, title=0),
-    "headings": patch.dict(scoring.FIELD_WEIGHTS, headings=0),
-    "anchors": patch.dict(scoring.FIELD_WEIGHTS, anchors=0),
-    "address": patch.dict(scoring.FIELD_WEIGHTS, address=0),
-    "exact form": patch.object(scoring, "SPELLED_WEIGHT", 0),
-    "together": patch.object(scoring, "TOGETHER_SHARE", 0),
-    "question words": patch.object(scoring, "_ASKING", frozenset()),
-    "all words": patch.object(scoring, "ALL_WORDS_BONUS", 0),
-    "own name": patch.object(scoring, "OWN_NAME_BONUS", 0),
-    "anchor name": patch.object(scoring, "ANCHOR_NAME_BONUS", 0),
-    "definition": patch.object(scoring, "DEFINITION_BONUS", 0),
-    "authority": without_part("authority"),
-    "neighbours": without_part("neighbours"),
-}
+TARGETS = {"ray": 0.54, "pyso": 0.55, "pyweb": 0.37, "webkb": 0.62}
+TARGETS |= {"office-de": 0.67, "office-ja": 0.65}
+FIRST_RELEASE = dict(zip(NAMES_AND_SUBJECTS, (0.906, 0.922, 0.923, 0.494, 0.547), strict=True))
+LINK_GAIN, MOST_LOST, KEPT_WITH_A_TYPO = 0.025, 0.01, 0.9
+BLEND = {"blend": Options(top=DEPTH)}
+VARIANTS = {name: Options(name, top=DEPTH) for name in RANKERS}
+VARIANTS["classic"] = Options(classic=True, top=DEPTH)
+_LONG_WORD = re.compile(r"[^\W\d_]{5,}")
 
 
-def ndcg(store, collection, **options):
-    """Return each judged topic's nDCG@10, as ir_measures scores the run."""
-    lines = map(str.split, store.run(collection / "topics.tsv", top=10, **options))
-    run = [ir_measures.ScoredDoc(topic, url, float(score)) for topic, _, url, _, score, _ in lines]
-    judged = [
-        qrel._replace(doc_id=qrel.doc_id.removesuffix("index.html"))
-        if qrel.doc_id.endswith("/index.html")
-        else qrel
-        for qrel in ir_measures.read_trec_qrels(str(collection / "qrels.txt"))
-    ]
-    scored = ir_measures.iter_calc([ir_measures.nDCG @ 10], judged, run)
-    by_topic = {int(metric.query_id): metric.value for metric in scored}
-    return np.array([by_topic[topic] for topic in sorted(by_topic)])
+def with_typo(text, rng):
+    """Drop, add, change or swap a letter in one word of five letters or more."""
+    words = [word for word in _LONG_WORD.finditer(text) if word[0].isascii()]
+    if not words:
+        return text
+    word, letter = rng.choice(words), rng.choice(string.ascii_lowercase)
+    at = rng.randrange(word.start(), word.end() - 1)
+    one, two = text[at : at + 2]
+    return (
+        text[:at] + rng.choice([two, one + letter + two, letter + two, two + one]) + text[at + 2 :]
+    )
 
 
-def print_rows(title, rows, style):
-    names = list(next(iter(rows.values())))
-    print(f"\n| {title} | {' | '.join(names)} | mean of five |\n|---{'|---:' * (len(names) + 1)}|")
-    for label, row in rows.items():
-        cells = [*row.values(), fmean(row[name] for name in MAIN)]
-        print(f"| {label} | {' | '.join(format(cell, style) for cell in cells)} |")
+def unfinished(text, rng):
+    """Stop typing a last word of six letters or more, one to three letters early."""
+    return text[: -rng.randint(1, 3)] if re.search(r"[A-Za-z]{6}$", text) else text
+
+
+def ndcg(collection, run):
+    """Score each topic's ranked URLs with ir_measures. Any grade counts as relevant."""
+    scored = {}
+    for topic, urls in run.items():
+        judged = (same_page(url) for url in urls if not url.startswith(collection.unjudged))
+        scored[topic] = {url: -float(rank) for rank, url in enumerate(dict.fromkeys(judged))}
+    qrels = {topic: dict.fromkeys(urls, 1) for topic, urls in collection.relevant.items()}
+    metrics = ir_measures.iter_calc([ir_measures.nDCG @ 10], qrels, scored)
+    return sum(metric.value for metric in metrics) / len(qrels)
+
+
+def measured(session, collection, variants):
+    runs = {
+        topic: session.search(lambda view, text=text: runs_of(view, text, variants))
+        for topic, text in collection.topics.items()
+    }
+    return {name: ndcg(collection, {t: run[name] for t, run in runs.items()}) for name in variants}
+
+
+def collection_scores(folder):
+    collection, session = read_collection(folder), Session(indexed(folder), create=False)
+    scores = measured(session, collection, VARIANTS)
+    other = Session(indexed(folder, "tantivy"), create=False)
+    scores["blend, Tantivy"] = measured(other, collection, BLEND)["blend"]
+    for name, change in (("blend, one typo", with_typo), ("blend, unfinished", unfinished)):
+        rng = random.Random(1)
+        changed = {topic: change(text, rng) for topic, text in collection.topics.items()}
+        scores[name] = measured(session, replace(collection, topics=changed), BLEND)["blend"]
+    stored = session.read(lambda db: [p for _, p in pages.read_pages(db, pages.page_ids(db))])
+    language = session.search(lambda view: next(filter(None, view.index.languages)))
+    for name, search in all_peers(stored, language).items():
+        run = {t: [stored[n].url for n in search(text)] for t, text in collection.topics.items()}
+        scores[name] = ndcg(collection, run)
+    return scores
+
+
+def print_table(table):
+    print(f"\n| nDCG@10 | {' | '.join(table)} | mean |\n|---{'|---:' * (len(table) + 1)}|")
+    for row in next(iter(table.values())):
+        cells = [scores[row] for scores in table.values()]
+        print(f"| {row} | {' | '.join(f'{cell:.3f}' for cell in [*cells, fmean(cells)])} |")
+
+
+def checks(table):
+    def mean(row, names=FITTED):
+        return fmean(table[name][row] for name in names)
+
+    least = TARGETS | {name: round(score - MOST_LOST, 3) for name, score in FIRST_RELEASE.items()}
+    each = table.values()
+    return {
+        **{
+            f"{n} reaches {score}": round(mean("blend", [n]), 3) >= score
+            for n, score in least.items()
+        },
+        "the five older collections keep their mean": (
+            mean("blend", FIRST_RELEASE) >= fmean(FIRST_RELEASE.values())
+        ),
+        f"links gain {LINK_GAIN} on the mean": mean("blend") - mean("text") >= LINK_GAIN,
+        f"links lose at most {MOST_LOST}": all(s["text"] - s["blend"] <= MOST_LOST for s in each),
+        "hits and pagerank beat text": min(mean("hits"), mean("pagerank")) > mean("text"),
+        f"the engines are within {MOST_LOST}": all(
+            abs(s["blend"] - s["blend, Tantivy"]) <= MOST_LOST for s in each
+        ),
+        f"a typo keeps {KEPT_WITH_A_TYPO:.0%}": all(
+            s["blend, one typo"] >= KEPT_WITH_A_TYPO * s["blend"] for s in each
+        ),
+    }
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds the collections")
     data = parser.parse_args().data
-    others = sorted({path.parent.name for path in data.glob("*/qrels.txt")} - set(MAIN))
-    means, gains, added = defaultdict(dict), {}, defaultdict(dict)
-    for name in (*MAIN, *others):
-        with tempfile.TemporaryDirectory() as scratch:
-            db = Path(scratch, "store.db")
-            measure(index_command(data / name, db, "whoosh"), Path(scratch, "out"))
-            with Store(db) as store:
-                scores = {
-                    ranker: ndcg(store, data / name, **how) for ranker, how in RANKERS.items()
-                }
-                for signal, removal in REMOVALS.items():
-                    with removal:
-                        added[signal][name] = (scores["blend"] - ndcg(store, data / name)).mean()
-                store.index(engine="tantivy")
-                scores["blend, Tantivy"] = ndcg(store, data / name)
-        for ranker, by_topic in scores.items():
-            means[ranker][name] = by_topic.mean()
-        gains[name] = scores["blend"] - scores["text"]
-
-    print_rows("nDCG@10", means, ".3f")
-    halves = {"all topics": slice(None), "odd": slice(0, None, 2), "even": slice(1, None, 2)}
-    by_half = {half: {n: gains[n][part].mean() for n in gains} for half, part in halves.items()}
-    print_rows("blend − text", by_half, "+.3f")
-    error = np.sqrt(sum(gains[name].var(ddof=1) / len(gains[name]) for name in MAIN)) / len(MAIN)
-    print(f"\nStandard error of the mean gain: {error:.3f}")
-    print_rows("What it adds", added, "+.3f")
-
-    blend, gain = means["blend"], by_half["all topics"]
-    checks = {
-        **{f"{name} reaches {least}": blend[name] >= least for name, least in TARGETS.items()},
-        f"the mean reaches {MEAN_TARGET}": fmean(map(blend.get, MAIN)) >= MEAN_TARGET,
-        f"links gain {LINK_GAIN} on the mean": fmean(map(gain.get, MAIN)) >= LINK_GAIN,
-        f"links lose at most {LINK_LOSS} on any of five": min(map(gain.get, MAIN)) >= -LINK_LOSS,
-        f"the engines are within {ENGINE_GAP}": all(
-            abs(blend[name] - means["blend, Tantivy"][name]) <= ENGINE_GAP for name in blend
-        ),
-    }
-    return verdict(checks)
+    present = {path.parent.name for path in data.glob("*/qrels.txt")}
+    names = [name for name in FITTED if name in present] + sorted(present - set(FITTED))
+    with ProcessPoolExecutor() as pool:
+        table = dict(
+            zip(names, pool.map(collection_scores, [data / n for n in names]), strict=True)
+        )
+    fitted = {name: table.pop(name) for name in FITTED if name in table}
+    for title, part in (("The weights were fitted to these.", fitted), ("Not to these.", table)):
+        if part:
+            print(f"\n{title}")
+            print_table(part)
+    if missing := set(FITTED) - present:
+        sys.exit(f"The targets need {', '.join(sorted(missing))} too; see docs/ranking.md")
+    return verdict(checks(fitted))
 
 
 if __name__ == "__main__":

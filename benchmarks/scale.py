@@ -1,4 +1,4 @@
-"""Index and query generated stores of 20,000 and 200,000 pages, and any real sites given.
+"""Index and query large generated stores, beside an earlier release if one is given.
 
 Half of the generated pages link to one page. Exits with 1 if a query misses its page, or an update
 of one page rebuilds the index.
@@ -16,7 +16,7 @@ from statistics import median
 
 import numpy as np
 import psutil
-from processes import HITSEARCH
+from processes import HITSEARCH, warm_times
 
 from hitsearch import Page, Store
 from hitsearch.index.engine import ENGINES
@@ -42,10 +42,10 @@ def generate(path, size):
             print(json.dumps(page | {"links": links}), file=output)
 
 
-def index(*arguments):
+def index(program, *arguments):
     """Return the seconds taken, and the peak MB of the process and its workers together."""
     started, peak = time.perf_counter(), 0
-    command = [*HITSEARCH, "index", *map(str, arguments)]
+    command = [*program, "index", *map(str, arguments)]
     with psutil.Popen(command, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None:
             with suppress(psutil.NoSuchProcess):
@@ -63,12 +63,15 @@ def milliseconds(action, *arguments):
     return 1000 * (time.perf_counter() - started)
 
 
-def exercise(db):
+def query_times(program, db):
+    """Return the milliseconds of a usual query, one of the commonest words, and a famous page."""
+    common = [f"w{n} w{n + 1}" for n in (1, 3, 5)]
+    times = warm_times(program, db, [*(f"w{n}" for n in range(1000, 1030)), *common, "everest"])
+    return [median(times[:30]), median(times[30:33]), times[33]]
+
+
+def update_time(db):
     with Store(db) as store:
-        store.query("w9")
-        usual = median(milliseconds(store.query, f"w{n}") for n in range(1000, 1030))
-        common = milliseconds(store.query, "w1 w2")
-        famous = milliseconds(store.query, "everest")
         builds = list(db.parent.glob("*.index/build-*"))
         update = milliseconds(store.add, [Page(SITE + "7", text="changed")])
         if list(db.parent.glob("*.index/build-*")) != builds:
@@ -76,26 +79,34 @@ def exercise(db):
         found = [store.query(word).results[0].url for word in ("everest", "changed")]
         if found != [SITE + "0", SITE + "7"]:
             sys.exit("a query missed its page")
-    return [usual, common, famous, update]
+    return update
+
+
+def measure_store(program, source, engine):
+    with tempfile.TemporaryDirectory() as scratch:
+        db = Path(scratch, "store.db")
+        figures = [*index(program, source, "--db", db, "--engine", engine), db.stat().st_size / 1e6]
+        figures.append(sum(f.stat().st_size for f in Path(f"{db}.index").rglob("*")) / 1e6)
+        figures += query_times(program, db)
+        return [*figures, update_time(db)] if program is HITSEARCH else figures
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sites", type=Path, nargs="*", help="folders of HTML files")
-    sites = parser.parse_args().sites
-    print("| pages | engine | index, s | MB | query, ms | commonest words | famous page | update |")
-    with tempfile.TemporaryDirectory() as inputs:
-        generated = [Path(inputs, f"{size}.jsonl") for size in (20_000, 200_000)]
-        for source in generated:
-            generate(source, int(source.stem))
-        for source in (*generated, *sites):
-            for engine in ENGINES:
-                with tempfile.TemporaryDirectory() as scratch:
-                    db = Path(scratch, "store.db")
-                    figures = list(index(source, "--db", db, "--engine", engine))
-                    figures += exercise(db) if source in generated else []
-                cells = " | ".join(f"{figure:.0f}" for figure in figures)
-                print(f"| {source.stem} | {engine} | {cells} |", flush=True)
+    parser.add_argument("--pages", type=int, nargs="+", default=[20_000, 200_000])
+    parser.add_argument("--engines", choices=ENGINES, nargs="+", default=ENGINES)
+    parser.add_argument("--release", help="another hitsearch command, to compare with")
+    arguments = parser.parse_args()
+    programs = {"": HITSEARCH} | ({", release": [arguments.release]} if arguments.release else {})
+    print("| pages | engine | index, s | peak MB | store MB | index MB | query, ms", end=" ")
+    print("| commonest words | famous page | update |")
+    for size in arguments.pages:
+        with tempfile.TemporaryDirectory() as inputs:
+            generate(source := Path(inputs, "pages.jsonl"), size)
+            for engine in arguments.engines:
+                for label, program in programs.items():
+                    cells = " | ".join(f"{n:.0f}" for n in measure_store(program, source, engine))
+                    print(f"| {size:,} | {engine}{label} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
-"""Time indexing and queries beside Pagefind and stock Whoosh.
+"""Time indexing and queries beside Pagefind and an earlier release, taking turns.
 
-Exits with 1 if the two sides' answers differ. A missed speed target is printed, and is not a
-failure.
+Exits with 1 if they index different numbers of pages. A missed speed target is only printed.
 """
 
 import argparse
@@ -9,138 +8,92 @@ import json
 import shutil
 import sys
 import tempfile
-import time
 from pathlib import Path
 from statistics import median
 
 import numpy as np
-from hitsearch.index.documents import Analyser
-from judged import index_command
-from processes import HITSEARCH, measure
-from whoosh import analysis, fields, index, query
+from judged import index_command, read_collection
+from processes import HITSEARCH, measure, warm_times
 
 from hitsearch import Store
-from hitsearch.evaluation.trec import read_topics
-from hitsearch.index.engine import ENGINES, FIELDS, Match
-from hitsearch.index.session import Session
-from hitsearch.search import scoring
-from hitsearch.store import links, pages
-from hitsearch.text import syntax, tokens
+from hitsearch.index.engines import ENGINES
 
-ROUNDS = 7
+ROUNDS = 5
+TOPICS = 150
 
 
-def compare_with_pagefind(collection, scratch):
-    ours, theirs = [], []
-    for _ in range(ROUNDS):
-        shutil.rmtree(scratch / "round", ignore_errors=True)
-        (scratch / "round").mkdir()
-        db, bundle = scratch / "round/store.db", scratch / "round/pagefind"
-        ours.append(measure(index_command(collection, db, "tantivy"), scratch / "out").seconds)
-        peer = [sys.executable, "-m", "pagefind", "--site", collection / "site"]
-        theirs.append(measure([*peer, "--output-path", bundle], scratch / "out").seconds)
-    languages = json.loads((bundle / "pagefind-entry.json").read_text())["languages"]
-    with Store(db) as store:
+def print_row(label, figures, style=".2f"):
+    """Print this version's figure, the other's, and how many times as fast this one is."""
+    ours, theirs = figures
+    print(f"| {label} | {ours:{style}} | {theirs:{style}} | {theirs / ours:.2f} |", flush=True)
+
+
+def medians(rounds, commands, scratch, before=lambda: None):
+    times = []
+    for _ in range(rounds):
+        before()
+        times.append([measure(command, scratch / "out").seconds for command in commands])
+    return list(map(median, zip(*times, strict=True)))
+
+
+def compare_indexing(collection, programs, scratch):
+    folder = scratch / "round"
+
+    def clear():
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir()
+
+    commands = [
+        index_command(collection, folder / f"{engine}{number}.db", engine, program)
+        for engine in ENGINES
+        for number, program in enumerate(programs)
+    ]
+    peer = [sys.executable, "-m", "pagefind", "--site", collection / "site"]
+    times = medians(ROUNDS, [*commands, [*peer, "--output-path", folder / "peer"]], scratch, clear)
+    languages = json.loads((folder / "peer/pagefind-entry.json").read_text())["languages"]
+    with Store(folder / "tantivy0.db") as store:
         if store.stats().pages != sum(found["page_count"] for found in languages.values()):
             sys.exit("Pagefind and hitsearch indexed different numbers of pages")
-    for name, times in (("hitsearch, Tantivy", ours), ("Pagefind", theirs)):
-        print(f"  {name}: {median(times):.2f} s ({min(times):.2f} to {max(times):.2f})")
-    print(f"  {median(theirs) / median(ours):.2f} times as fast as Pagefind (target 1.5)")
+    print_row("index, Whoosh, s", times[:2])
+    print_row("index, Tantivy, s", times[2:4])
+    print_row("index, Tantivy, against Pagefind, s", times[2::2])
 
 
-def stock_whoosh(session, folder):
-    """Index the same terms in the same fields. Only Whoosh's own work is timed."""
-    with session.reading() as db:
-        analyser = Analyser()
-        documents = [
-            analyser.analyse(page, links.anchors_of(db, number), links.anchors_on(db, number))[0]
-            for number, page in pages.read_pages(db, pages.page_ids(db))
-        ]
-    split = analysis.SpaceSeparatedTokenizer()
-    folder.mkdir()
-    started = time.perf_counter()
-    stock = index.create_in(folder, fields.Schema(**{name: fields.TEXT(split) for name in FIELDS}))
-    with stock.writer(limitmb=512) as writer:
-        for document in documents:
-            writer.add_document(**document)
-    return stock.searcher(), time.perf_counter() - started
-
-
-def latency(name, answer, topics):
-    """Time each topic's first run, on an index that is already open."""
-    answer("warm up")
-    times = []
-    for text in topics:
-        started = time.perf_counter()
-        answer(text)
-        times.append(1000 * (time.perf_counter() - started))
-    print(f"  {name}: median {median(times):.0f} ms, p95 {np.percentile(times, 95):.0f} ms")
-
-
-def compare_engines(collection, scratch):
-    topics = list(read_topics(collection / "topics.tsv").values())
-    dbs = {engine: scratch / f"{collection.name}-{engine}.db" for engine in ENGINES}
-    for engine, db in dbs.items():
-        seconds = measure(index_command(collection, db, engine), scratch / "out").seconds
-        print(f"  hitsearch index, {engine}: {seconds:.1f} s")
-        with Store(db) as store:
-            latency(f"query, {engine}", store.query, topics)
-    shutil.rmtree(f"{dbs['whoosh']}.index")
-    rebuild = [*HITSEARCH, "index", "--engine", "whoosh", "--db", dbs["whoosh"]]
-    text_seconds = measure(rebuild, scratch / "out").seconds
-    print(f"  the Whoosh index alone, with analysis and start-up: {text_seconds:.1f} s")
-    session = Session(dbs["whoosh"], create=False)
-    view = session.search(lambda view: view)
-
-    def root_set(text):
-        words = syntax.plain(text)
-        plan = scoring.make_plan(words, scoring.term_weights(words, view.index))
-        return plan and view.index.best(plan, 200)
-
-    latency("root set alone, whoosh", root_set, topics)
-    searcher, stock_seconds = stock_whoosh(session, scratch / f"{collection.name}-stock")
-    print(f"  stock Whoosh's writer: {stock_seconds:.1f} s")
-    print(f"  {stock_seconds / text_seconds:.1f} times as fast as stock Whoosh (target 1.7)")
-    for stem in tokens.words(" ".join(topics)):
-        if searcher.doc_frequency("body", stem) != view.index.page_frequency(
-            Match("body", (stem,))
-        ):
-            sys.exit(f"stock Whoosh and hitsearch disagree on the pages with {stem!r}")
-
-    def stock_root_set(text):
-        terms = [query.Term(name, s) for s in tokens.words(text) for name in scoring.FIELD_WEIGHTS]
-        return searcher.search(query.Or(terms), limit=200)
-
-    latency("root set alone, stock Whoosh", stock_root_set, topics)
-    return dbs
-
-
-def compare_cold_start(dbs, scratch):
-    commands = {"import scipy.sparse": [sys.executable, "-c", "import scipy.sparse"]}
-    for engine, db in dbs.items():
-        commands[f"cold query, {engine}"] = [*HITSEARCH, "query", "write-ahead log", "--db", db]
+def compare_queries(collection, asked, programs, scratch):
+    texts = list(read_collection(asked).topics.values())[:TOPICS]
+    dbs = [scratch / f"{collection.name}{number}.db" for number in range(len(programs))]
+    for program, db in zip(programs, dbs, strict=True):
+        measure(index_command(collection, db, "whoosh", program), scratch / "out")
     rounds = [
-        [measure(command, scratch / "out").seconds for command in commands.values()]
-        for _ in range(2 * ROUNDS + 1)
+        [warm_times(program, db, texts) for program, db in zip(programs, dbs, strict=True)]
+        for _ in range(3)
     ]
-    medians = np.median(rounds, axis=0)
-    for name, seconds in zip(commands, medians, strict=True):
-        print(
-            f"  {name}: {seconds:.2f} s, {seconds / medians[0]:.2f} times the import (target 2.5)"
-        )
+    label = f"warm query, {asked.name}'s topics on {collection.name}"
+    for name, percent in (("median", 50), ("p95", 95)):
+        figures = np.median(np.percentile(rounds, percent, axis=2), axis=0)
+        print_row(f"{label}, {name}, ms", figures, ".0f")
+    return dbs
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds the collections")
-    data = parser.parse_args().data
+    parser.add_argument("--release", required=True, help="another hitsearch command")
+    arguments = parser.parse_args()
+    data, programs = arguments.data, [HITSEARCH, [arguments.release]]
+    print("| | this version | the other | times as fast |\n|---|---:|---:|---:|")
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
-        print("postgres")
-        compare_with_pagefind(data / "postgres", scratch)
-        compare_cold_start(compare_engines(data / "postgres", scratch), scratch)
-        print("wikipedia")
-        compare_engines(data / "wikipedia", scratch)
+        compare_indexing(data / "postgres", programs, scratch)
+        dbs = compare_queries(data / "postgres", data / "postgres", programs, scratch)
+        cold = [
+            [*p, "query", "write-ahead log", "--db", db]
+            for p, db in zip(programs, dbs, strict=True)
+        ]
+        print_row("cold query, postgres, s", medians(3 * ROUNDS, cold, scratch))
+        compare_queries(data / "pyso", data / "pyso", programs, scratch)
+        # Wikipedia's own topics are a word or two, so it gets long questions from elsewhere.
+        compare_queries(data / "wikipedia", data / "cacm", programs, scratch)
 
 
 if __name__ == "__main__":

@@ -19,8 +19,6 @@ from hitsearch.graph.values import coded
 
 log = logging.getLogger(__name__)
 
-_AMBIGUOUS = "this could be a matrix or {} edges; give {}, or the edges as a list of tuples"
-
 
 def from_object(given: Any, source: Hashable, target: Hashable, weight: Any) -> Graph:
     """Convert a graph. Its weights, if it is to have any, are checked and named `weight`."""
@@ -113,8 +111,11 @@ def _is_matrix(rows: list[Any]) -> bool:
     if size > 3:
         return True
     square = np.array(rows, dtype=float)
-    if is_link_matrix(square) or (square[:, :2] % 1).any():
-        raise InputError(_AMBIGUOUS.format(size, "a matrix as a NumPy array"))
+    if (size == 3 and is_link_matrix(square)) or (square[:, :2] % 1).any():
+        raise InputError(
+            f"this could be a matrix or {size} edges; give a matrix as a NumPy array, "
+            "or the edges as a list of tuples"
+        )
     log.warning("read as %d edges; give a matrix as a NumPy array", size)
     return False
 
@@ -129,7 +130,7 @@ def _from_array(array: Any) -> Graph:
             f"a link matrix must be square, and an array of edges N by 2, not {array.shape}"
         )
     if is_dense and width == 2 and array.dtype.kind in "iu" and array.max() > 1:
-        raise InputError(_AMBIGUOUS.format(2, "a matrix as floats"))
+        log.warning("read as a 2 by 2 matrix; give two edges as a list of tuples")
     try:
         entries = sparse.coo_array(array)
         weights = entries.data.astype(float, casting="same_kind")

@@ -29,7 +29,8 @@ FUNCTION_WORD_SHARE = 0.1
 CHARACTER_SHARE = 0.5
 # A longer query is a sentence, whose words are finished and spelled the usual way.
 _SHORT_QUERY_WORDS = 4
-_QUESTION_WORDS = 4
+# So many words make a question if one is a function word, and so many in any case.
+_QUESTION_WORDS, _SENTENCE_WORDS = 4, 6
 _COMPLETIONS, _COMPLETIONS_OF_WHOLE_WORD, _COMPOUNDS = 24, 6, 16
 _SYNONYM_PAGES = 200
 
@@ -78,7 +79,7 @@ class AnalysedQuery:
     def is_question(self) -> bool:
         """It is worded as a sentence, not as a few keywords."""
         framing = (w for w in self.words if not w.is_topical and not words.is_unspaced(w.text))
-        return len(self.text.split()) >= _QUESTION_WORDS and any(framing)
+        return len(self.text.split()) >= (_QUESTION_WORDS if any(framing) else _SENTENCE_WORDS)
 
     @property
     def weights(self) -> Weights:

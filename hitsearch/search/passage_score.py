@@ -13,6 +13,7 @@ from hitsearch.index.lexicon import term_hash
 from hitsearch.rank.vectors import Vector
 from hitsearch.search.analysis import AnalysedQuery, Sought
 from hitsearch.text import words
+from hitsearch.text.vectors import Vectors
 from hitsearch.threads import spans
 
 _PASSAGE_WORDS, _PAGE_WORDS = 120, 1000
@@ -55,17 +56,18 @@ class Passages:
         self._sought = list({tuple(s.forms): s for s in telling if s.forms}.values())
         self._weights = np.array([sought.weight for sought in self._sought])
 
-    def signals(self) -> dict[str, Vector]:
-        """Return each signal for each page."""
+    def signals(self, meaning: Vectors) -> dict[str, Vector]:
+        """Return each signal for each page. `meaning` is the query's vector."""
+        cosines = self._forward.passage_cosines(self._numbers, meaning)
         firsts = self.heads + (self._counts > 1)
-        nearness = np.add.reduceat(np.exp(_SHARPNESS * self._cosines), self.heads)
+        nearness = np.add.reduceat(np.exp(_SHARPNESS * cosines), self.heads)
         return {
             "best passage": np.maximum.reduceat(self._bm25, self.heads),
             "best heading": np.maximum.reduceat(self._headed, self.heads),
             "opening": np.minimum(self._frequencies[0][firsts], 1) @ self._weights,
             "together": self._together(),
             "passage meaning": np.log(nearness) / _SHARPNESS,
-            "opening meaning": self._cosines[firsts],
+            "opening meaning": cosines[firsts],
         }
 
     def best(self) -> list[int | None]:
@@ -75,7 +77,8 @@ class Passages:
         uses = self._uses["words"]
         close = (np.diff(uses.places) <= _TOGETHER) & (np.diff(uses.words) != 0)
         has_close = np.bincount(uses.passages[1:][close], minlength=len(own)) > 0
-        scores = own + 3 * self._headed + has_close / 2 + self._cosines * (own > 0)
+        cosines = self._forward.passage_cosines(self._numbers, self._query.vector)
+        scores = own + 3 * self._headed + has_close / 2 + cosines * (own > 0)
         titled = np.minimum(in_headings[self.heads], 1) @ self._weights
         chosen: list[int | None] = []
         for head, count, in_title in zip(self.heads.tolist(), self._counts, titled, strict=True):
@@ -88,10 +91,6 @@ class Passages:
             else:
                 chosen.append(head + 1 + int(scores[body].argmax()))
         return chosen
-
-    @cached_property
-    def _cosines(self) -> Vector:
-        return self._forward.passage_cosines(self._numbers, self._query.vector)
 
     @cached_property
     def _bm25(self) -> Vector:

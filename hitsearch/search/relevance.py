@@ -87,10 +87,11 @@ def measure_relevance(index: Index, query: AnalysedQuery, plan: Plan, graph: Sub
     rows = forward.rows(graph.ids)
     length = (forward.pages["words"][rows] + _SHORT_PAGE).clip(max=_LONG_PAGE) / _SHORT_PAGE
     depth = forward.pages["depth"][rows]
+    page_vectors, vector = _centred(forward.page_vectors(rows), query.vector)
     signals = {
         "length": np.log(length),
         "shallow": (_MAX_DEPTH - (depth - depth[graph.in_root].min())).clip(0, _MAX_DEPTH),
-        "page meaning": _nearness(forward.page_vectors(rows), query.vector),
+        "page meaning": np.einsum("ij,j->i", page_vectors, vector).clip(0).astype(np.float64),
     }
     # Links from the best matches say which other pages are worth reading closely.
     cited = np.bincount(graph.targets, graph.votes & graph.in_root[graph.sources], graph.size)
@@ -98,7 +99,7 @@ def measure_relevance(index: Index, query: AnalysedQuery, plan: Plan, graph: Sub
     others = np.flatnonzero(eligible & ~graph.in_root)
     others = others[np.argsort(-promise[others].round(4), kind="stable")[:MORE_PAGES_READ]]
     read = np.concatenate([np.flatnonzero(graph.in_root), others])
-    for name, values in Passages(forward, query, rows[read]).signals().items():
+    for name, values in Passages(forward, query, rows[read]).signals(vector).items():
         signals[name] = np.zeros(graph.size)
         signals[name][read] = values.clip(0)
     for name in _PARTS["meaning"] if query.language != ENGLISH else ():
@@ -106,9 +107,9 @@ def measure_relevance(index: Index, query: AnalysedQuery, plan: Plan, graph: Sub
     return Relevance(text, signals, query.weights, matched, eligible)
 
 
-def _nearness(pages: Vectors, query: Vectors) -> Vector:
-    """Return each page's cosine with the query, once what all the pages have in common is gone."""
+def _centred(pages: Vectors, query: Vectors) -> tuple[Vectors, Vectors]:
+    """Take from the pages' vectors, and from the query's, what all the pages have in common."""
     trust = np.float32(len(pages) / (len(pages) + _FEW_PAGES))
     mean: Vectors = pages.mean(axis=0)
-    query = unit(query - unit(mean) * np.float32(trust * np.dot(query, unit(mean))))
-    return np.asarray(np.einsum("ij,j->i", unit(pages - mean * trust), query).clip(0), np.float64)
+    shared = np.float32(trust * np.dot(query, unit(mean)))
+    return unit(pages - mean * trust), unit(query - unit(mean) * shared)
