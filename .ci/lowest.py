@@ -5,7 +5,11 @@ import tomllib
 from pathlib import Path
 
 project = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"]
-extras = (lines for name, lines in project["optional-dependencies"].items() if name not in ("dev", "bench"))
+extras = (
+    lines
+    for name, lines in project["optional-dependencies"].items()
+    if name not in ("dev", "bench")
+)
 for line in set(project["dependencies"]).union(*extras):
     if bound := re.match(r"([\w-]+)(?:\[\w+\])?>=([\d.]+)", line):
         print(f"{bound[1]}=={bound[2]}")

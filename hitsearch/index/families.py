@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hitsearch.index import sketches
+from hitsearch.index.arrays import spread
 from hitsearch.index.forward import ForwardIndex, Rows
-from hitsearch.index.lexicon import spread
 from hitsearch.index.survey import Survey
 
 # The share of their text that two pages need in common, with another sign that they are one page,

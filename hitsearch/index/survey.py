@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hitsearch.index import facts, forward, sketches
+from hitsearch.index.arrays import mapped, spread
 from hitsearch.index.facts import FACTS
 from hitsearch.index.forward import Hashes, Rows, Table
-from hitsearch.index.lexicon import spread
 from hitsearch.index.template import SAMPLE_PAGES, Template, blanked, find_template
 from hitsearch.pages import Page
 from hitsearch.progress import Progress
@@ -38,7 +38,7 @@ class Survey:
         #: For each row of the forward index, how many links vote for the page, and its sketch.
         self.votes = forward.table(folder / _VOTES, _MARK)
         self.sketches: Hashes = forward.table(folder / _SKETCHES, np.dtype(("<u4", sketches.SIZE)))
-        self._templates = forward.mapped(folder / _TEMPLATES)
+        self._templates = mapped(folder / _TEMPLATES)
         self._rows = forward.last_rows(self.facts["id"])
 
     def rows(self, ids: Rows | list[int]) -> Rows:

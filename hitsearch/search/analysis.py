@@ -98,7 +98,8 @@ def analyse(view: View, query: Query) -> AnalysedQuery:
     index, rules = view.index, pages.setting(view.db, "synonyms") or ""
     query = _with_flags(index, query)
     typed = [word for piece in query.pieces for word in words.split(piece.text)]
-    changes = spelling.corrections(index, query, _respelled(index, typed, rules))
+    known = _respelled(index, typed, rules) | index.survey.template_words
+    changes = spelling.corrections(index, query, known)
     applied = [change for change in changes if change.applied]
     pieces = [spelling.corrected(piece, applied) for piece in query.pieces]
     scored = [piece for piece in pieces if not piece.minus]

@@ -102,7 +102,6 @@ def test_personalizing_on_a_list(nodes):
     ("given", "options", "message"),
     [
         ([[0, 1, 1], [0, 0, 1], [1, 0, 0]], {}, "a matrix or 3 edges"),
-        (np.array([[0, 1], [1, 2]]), {}, "a matrix or 2 edges"),
         (np.array([[0.5, 1], [1, 2], [0, 0]]), {}, "whole numbers"),
         (pd.DataFrame([[1, 2, 3], [2, 3, 1], [3, 1, 1]]), {}, "source= and target="),
         (pl.DataFrame({"x": [1, 2], "y": [2, 3]}), {}, "source= and target="),
@@ -133,3 +132,9 @@ def test_results_convert_to_data_frames(fixtures):
     }
     assert salsa(FRAME).to_polars().columns == ["node", "authority", "hub"]
     assert dict(pagerank(FRAME).to_polars().rows()) == pagerank(PAIRS).scores
+
+
+def test_squares_of_two_keep_their_released_readings_and_say_which(caplog):
+    assert list(pagerank(np.array([[0, 5], [7, 0]])).scores) == [0, 1]
+    assert sorted(pagerank([[0, 5], [7, 0]]).scores) == [0, 5, 7]
+    assert ["2 by 2 matrix" in note for note in caplog.messages] == [True, False]
