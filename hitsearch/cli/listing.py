@@ -127,7 +127,8 @@ def _explanation(why: Explanation) -> Iterator[tuple[str, Text]]:
         "linked_from_root": f"linked from the root page {why.via}",
         "links_to_root": f"links to the root page {why.via}",
     }
-    parts = " + ".join(f"{name} {part:.3f}" for name, part in why.parts.items())
+    terms = (f"{'-' if p < 0 else '+'} {name} {abs(p):.3f}" for name, p in why.parts.items())
+    parts = " ".join(terms).removeprefix("+ ")
     yield f"{_INDENT}Entered: ", _text(entered[why.entered])
     yield f"{_INDENT}Score:   ", _text(f"{parts} = {sum(why.parts.values()):.3f}")
     for number, hub in enumerate(why.vouchers):

@@ -48,7 +48,9 @@ class Index:
         counts: defaultdict[str, float] = defaultdict(float)
         for tag, weight in zip(distinct.tolist(), weights.tolist(), strict=True):
             code = languages.primary(tag.decode())
-            counts[code] += weight * (_ENGLISH_LEAD if code == languages.ENGLISH else 1)
+            lead = _ENGLISH_LEAD if code == languages.ENGLISH else 1
+            # Two regions' translations of the same pages do not make a language twice as common.
+            counts[code] = max(counts[code], weight * lead)
         return sorted(counts, key=lambda code: -counts[code])
 
     @cached_property

@@ -16,6 +16,8 @@ from hitsearch.text.snippets import Span
 SAMPLE_PAGES = 32
 _MIN_PAGES = 3
 _MIN_SHARE = 2 / 3
+# Whole lines need more, or the main author's byline would be lost.
+_MIN_LINE_SHARE = 0.8
 # The template ends where so many of the page's own lines have gone by.
 _OWN_LINES = 3
 _MAX_LINES = 300
@@ -77,14 +79,15 @@ def find_template(sample: Iterable[tuple[Page, Collection[str]]]) -> Template:
     """Return what most of these pages repeat. Each comes with the texts of its links."""
     # The copies of one page count once.
     distinct = {(page.title, *(page.headings[:2] or [page.text])): (page, a) for page, a in sample}
-    least = max(_MIN_PAGES, _MIN_SHARE * len(distinct))
 
-    def common(sets: Iterable[set[str]]) -> frozenset[str]:
+    def common(sets: Iterable[set[str]], share: float = _MIN_SHARE) -> frozenset[str]:
+        least = max(_MIN_PAGES, round(share * len(distinct)))
         counts = Counter(item for found in sets for item in found if item.strip())
         return frozenset(item for item, count in counts.items() if count >= least)
 
     pages = [page for page, _ in distinct.values()]
-    lines = common({line for edge in _edges(page.text) for _, line in edge} for page in pages)
+    edges = ({line for edge in _edges(page.text) for _, line in edge} for page in pages)
+    lines = common(edges, _MIN_LINE_SHARE)
     framed = [_framed_links(page, anchors, lines) for page, anchors in distinct.values()]
     signposts = frozenset(
         frame

@@ -12,7 +12,7 @@ from hitsearch.search.forms import HIT_FIELDS
 from hitsearch.search.results import Copy
 from hitsearch.search.root_set import root_set, with_phrases
 from hitsearch.store import pages
-from hitsearch.text import languages
+from hitsearch.text import languages, words
 
 MAX_ALSO = 100
 # However many copies there are, the root set is chosen from at most so many times its size.
@@ -146,7 +146,9 @@ def _language_ranks(tags: np.ndarray, wanted: Sequence[str]) -> Ints:
 
 def _coverage(index: Index, query: AnalysedQuery, ids: Collection[int]) -> np.ndarray:
     """Add up the weights of the query's words that each page has. It is -1 if filtered out."""
-    sought = (s for s in query.sought if s.is_topical and s.forms)
+    # Having part of a compound word is not having the word.
+    pairs = tuple(part for part in query.parts if words.is_unspaced(part.text))
+    sought = (s for s in query.words + query.compounds + pairs if s.is_topical and s.forms)
     bonuses = tuple(
         ((matches,), s.weight / 2)
         for s in sought

@@ -15,7 +15,7 @@ from hitsearch.search.blend import Ranking
 
 # A listing follows only pages whose words match at least this well beside its own.
 _MIN_TEXT_SHARE = 0.4
-# What is left of its score to a page of excerpts, which has nothing of its own to say.
+# What is left of its score to a page of excerpts, or a list of those: it says nothing itself.
 _EXCERPTS_SHARE = 0.5
 # So many of the best pages are checked for holding others of the best whole.
 _WHOLES, _PARTS = 5, 20
@@ -79,12 +79,14 @@ def _after_listed(
     # Even a tag page that the query names follows a post that it names too.
     follows = ~named[listings] | (named[listed] & is_excerpts[listings])
     listings, listed = listings[follows], listed[follows]
+    is_halved = is_excerpts.copy()
+    is_halved[listings[is_excerpts[listed]]] = True
     for turn in (is_excerpts[listings], ~is_excerpts[listings]):
         ceilings = np.full(graph.size, np.inf)
         np.minimum.at(ceilings, listings[turn], score[listed[turn]])
         is_moved = np.isfinite(ceilings)
         lowered = _below(score, np.where(is_moved, ceilings, 0))
-        lowered = np.minimum(lowered, score * np.where(is_excerpts & ~named, _EXCERPTS_SHARE, 1))
+        lowered = np.minimum(lowered, score * np.where(is_halved & ~named, _EXCERPTS_SHARE, 1))
         score = np.where(is_moved, lowered, score)
     return score
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hitsearch.search.blend import Ranking
-from hitsearch.search.results import Entrance, Explanation, Voucher
+from hitsearch.search.results import DEMOTIONS, Entrance, Explanation, Voucher
 from hitsearch.store import links, pages
 from hitsearch.store.database import Connection
 
@@ -13,6 +13,7 @@ _VOUCHERS = 5
 def explain(db: Connection, ranking: Ranking, page: int) -> Explanation:
     entered, via = _entrance(ranking, page)
     parts = {name: float(part[page]) for name, part in ranking.parts.items()}
+    parts = {name: part for name, part in parts.items() if part or name not in DEMOTIONS}
     return Explanation(entered, via, parts, _vouchers(db, ranking, page))
 
 

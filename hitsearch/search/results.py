@@ -18,6 +18,8 @@ PARTS = {
     "listing": "Taken off a page that lists or repeats other matches, so that it follows them.",
     "noindex": "Taken off a noindex or error page, so that it follows every other match.",
 }
+#: These parts are negative, and an explanation has them only where they apply.
+DEMOTIONS = ("listing", "noindex")
 
 
 @dataclass(frozen=True)

@@ -61,9 +61,9 @@ def test_translations_are_one_result(site, text, language, shown):
 
 
 def test_parallel_paths_need_no_markup(each_engine):
-    versions = ("1.9", "1.10", "dev")
+    versions, codes = ("1.9", "1.10", "dev"), ("pl-PL", "pt-PT", "pt-BR", "en-US")
     each_engine.add(page(f"{v}/a", f"mooring only{n}x", title="A") for n, v in enumerate(versions))
-    each_engine.add(page(f"{code}/b", f"winch {prose(code)}") for code in ("pl-PL", "en-US"))
+    each_engine.add(page(f"{code}/b", f"winch {prose(code)}") for code in codes)
     assert found(each_engine, "mooring") == ["1.10/a"]
     assert found(each_engine, "mooring only0x") == ["1.9/a"]
     assert found(each_engine, "winch") == ["en-US/b"]
