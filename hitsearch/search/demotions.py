@@ -66,10 +66,10 @@ def _after_listed(
         np.append(graph.sources[links], wholes),
         np.append(graph.targets[links], parts),
     )
-    follows = matches[listed] & (text[listed] >= _MIN_TEXT_SHARE * text[listings])
     # A list of tags follows the tags' pages, but no two listings follow each other.
     is_excerpts = kinds == Listing.EXCERPTS
-    follows &= (kinds[listed] == Listing.NO) | (is_excerpts[listed] & ~is_excerpts[listings])
+    follows = (kinds[listed] == Listing.NO) | (is_excerpts[listed] & ~is_excerpts[listings])
+    follows &= matches[listed]
     listings, listed = listings[follows], listed[follows]
     if not len(listings):
         return score
@@ -77,7 +77,8 @@ def _after_listed(
     asked = np.union1d(listings, listed[is_excerpts[listings]])
     named = _named(index, query, ranking, asked[is_high[asked]])
     # Even a tag page that the query names follows a post that it names too.
-    follows = ~named[listings] | (named[listed] & is_excerpts[listings])
+    is_close = text[listed] >= _MIN_TEXT_SHARE * text[listings]
+    follows = np.where(named[listings], named[listed] & is_excerpts[listings], is_close)
     listings, listed = listings[follows], listed[follows]
     is_halved = is_excerpts.copy()
     is_halved[listings[is_excerpts[listed]]] = True

@@ -149,6 +149,14 @@ def test_listings_are_known_by_what_they_are(store, tmp_path):
     assert found(store, "everything varnish")[0] == "y.html"
 
 
+def test_a_tag_page_follows_a_post_with_the_same_word_in_its_title(store):
+    title, tag = "Varnishing a spruce mast", Link(url("tag"), "varnish")
+    entry = f"{title}\n{prose(1, 20)}"
+    store.add([page("post", prose(1), [tag], title), *fillers(20)])
+    store.add(page("tag", entry, [Link(url("post"), title)], "varnish", headings=[title]))
+    assert found(store, "varnish") == ["post", "tag"]
+
+
 def test_a_noindex_page_keeps_its_votes(store):
     store.add(
         [page("hub", "winch winch", ["b"], noindex=True), page("a", "winch"), page("b", "winch")]
