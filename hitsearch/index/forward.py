@@ -108,7 +108,7 @@ class ForwardIndex:
         return np.concatenate([stream[:0], *(stream[start : start + n] for start, n in places)])
 
     def page_vectors(self, rows: Rows) -> Vectors:
-        return self._files["page_vectors"].take(rows, axis=0).astype(np.float32) / _SCALE
+        return np.asarray(self._files["page_vectors"].take(rows, axis=0) / np.float32(_SCALE))
 
     def passage_cosines(self, passages: Rows, query: Vectors) -> NDArray[np.float64]:
         # Whole numbers add up exactly in any order, so equal pages tie whatever their place.
