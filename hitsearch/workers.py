@@ -19,7 +19,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
-from itertools import islice, starmap
+from itertools import chain, islice, starmap
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
@@ -53,18 +53,23 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            # The workers fill the cores already.
+            env=os.environ
+            | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
         )
-        self._unsent = pickle.dumps(function)
+        # Sent now, so that the worker imports what it needs while its first batch is made.
+        assert self._process.stdin is not None
+        with suppress(OSError):
+            pickle.dump(function, self._process.stdin)
+            self._process.stdin.flush()
 
     def run(self, batch: _Batch) -> list[Any]:
         """Return the results, or raise what the function raised."""
         process = self._process
         assert process.stdin is not None
         assert process.stdout is not None
-        request, self._unsent = self._unsent + pickle.dumps(batch), b""
         try:
-            process.stdin.write(request)
+            process.stdin.write(pickle.dumps(batch))
             process.stdin.flush()
             answer = pickle.load(process.stdout)
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
@@ -102,9 +107,23 @@ def in_processes(
     function: Callable[..., Result], arguments: Iterable[tuple[Any, ...]], count: int
 ) -> Iterator[Result]:
     """Like `itertools.starmap`, for `count` calls. Everything must be picklable."""
-    workers = min(core_count(), _MAX_WORKERS)
-    if count < MIN_ITEMS or workers < 2 or not _can_start_workers():
-        yield from starmap(function, arguments)
+    if count < MIN_ITEMS:
+        return starmap(function, arguments)
+    remaining = iter(arguments)
+    batches = iter(lambda: list(islice(remaining, _BATCH_ITEMS)), [])
+    return in_batches(function, batches, ahead=3 * worker_count())
+
+
+def worker_count() -> int:
+    return min(core_count(), _MAX_WORKERS) if _can_start_workers() else 1
+
+
+def in_batches(
+    function: Callable[..., Result], batches: Iterator[_Batch], *, ahead: int
+) -> Iterator[Result]:
+    """Yield the results of each batch of calls in order, with at most `ahead` batches under way."""
+    if (workers := worker_count()) < 2:
+        yield from starmap(function, chain.from_iterable(batches))
         return
     idle: SimpleQueue[_Worker] = SimpleQueue()
 
@@ -124,10 +143,10 @@ def in_processes(
             stack.callback(worker.kill)
             closing.callback(worker.close)
             idle.put(worker)
-        remaining, warned = iter(arguments), False
+        warned = False
         pending: deque[tuple[_Batch, Future[list[Result]]]] = deque()
         while True:
-            while len(pending) < 3 * workers and (batch := list(islice(remaining, _BATCH_ITEMS))):
+            while len(pending) < ahead and (batch := next(batches, None)):
                 pending.append((batch, threads.submit(run, batch)))
             if not pending:
                 return

@@ -4,6 +4,7 @@ import hashlib
 import re
 
 from hitsearch import urls
+from hitsearch.editions import edition
 from hitsearch.pages import Page
 
 # Shorter texts, such as a gallery's, are often alike on pages that are not.
@@ -33,6 +34,12 @@ def listing_digest(page: Page) -> str | None:
     if not varies or len(page.text) < _DISTINCTIVE_CHARACTERS:
         return None
     return digest(" ".join([path, page.title, *sorted(words(page.text))]))
+
+
+def are_editions(first: str, second: str) -> bool:
+    """Tell whether two URLs name one page in different versions or languages."""
+    a, b = edition(first), edition(second)
+    return a.stem == b.stem and a.is_plain and b.is_plain and a != b
 
 
 def preference(candidate: tuple[str, bool, int]) -> tuple[bool, int, bool, int, str]:

@@ -82,6 +82,8 @@ class Recorder:
 
     def _merge_copies(self, visit: Visit, fetch: Fetch) -> Fetch:
         twins = frontier.pages_like(self._db, fetch, self._crawl)
+        # Versions and translations stay pages, since a visitor may ask for any one of them.
+        twins = [twin for twin in twins if not duplicates.are_editions(twin[0], visit.url)]
         best, *others = (twin for twin, _, _ in sorted(twins, key=duplicates.preference))
         if best != visit.url:
             fetch = self._as_copy(visit, fetch, best)

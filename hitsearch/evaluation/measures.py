@@ -37,6 +37,19 @@ def ranked_urls(text: str, options: Options, view: View) -> list[tuple[str, floa
     return _ranked(rank_pages(view, analyse(view, syntax.plain(text)), options), options)
 
 
+def runs_of(view: View, text: str, variants: Mapping[str, Options]) -> dict[str, list[str]]:
+    """Return the best URLs by each of some rankers, which share a base set where they can."""
+    query, runs = analyse(view, syntax.plain(text)), {}
+    shared: dict[bool, Ranking | None] = {}
+    for name, options in variants.items():
+        if options.classic not in shared:
+            ranking = shared[options.classic] = rank_pages(view, query, options)
+        elif ranking := shared[options.classic]:
+            ranking = rank_base_set(view, query, ranking.graph, ranking.relevance, options)
+        runs[name] = [url for url, _ in _ranked(ranking, options)]
+    return runs
+
+
 def _ranked(ranking: Ranking | None, options: Options) -> list[tuple[str, float]]:
     if ranking is None:
         return []
@@ -59,16 +72,7 @@ def evaluate(
     variants["classic"] = replace(variants["hits"], classic=True)
     scores: dict[str, list[tuple[float, float, float]]] = {name: [] for name in variants}
     for done, topic in enumerate(shared, 1):
-        query = analyse(view, syntax.plain(topics[topic]))
-        first = rank_pages(view, query, replace(options, classic=False))
-        for name, variant in variants.items():
-            if first and not variant.classic:
-                ranking: Ranking | None = rank_base_set(
-                    view, query, first.graph, first.relevance, variant
-                )
-            else:
-                ranking = rank_pages(view, query, variant)
-            found = [url for url, _ in _ranked(ranking, variant)]
+        for name, found in runs_of(view, topics[topic], variants).items():
             scores[name].append(measure(found, grades[topic]))
         progress("Running topics", done, len(shared))
     return [Measures(name, *map(fmean, zip(*rows, strict=True))) for name, rows in scores.items()]

@@ -5,18 +5,23 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from hitsearch.editions import language_of
 from hitsearch.index import forward, survey, vocabulary
-from hitsearch.index.batch import Batch
-from hitsearch.index.editions import language_of
+from hitsearch.index.batch import Analysed, Input, analyse
 from hitsearch.index.engine import Documents
 from hitsearch.index.engines import load_engine
 from hitsearch.index.survey import Survey
 from hitsearch.progress import Progress
 from hitsearch.store import links, pages
 from hitsearch.store.database import Connection
+from hitsearch.workers import in_batches, worker_count
 
 # A batch is analysed in memory, at about twenty bytes for each character.
-_BATCH_CHARACTERS = 16_000_000
+_BATCH_CHARACTERS = 6_000_000
+# Less text is analysed before other processes could start.
+_WORKERS_FROM_CHARACTERS = 2_000_000
+# What a page costs apart from its text.
+_PAGE_CHARACTERS = 300
 
 
 def write(
@@ -27,41 +32,52 @@ def write(
     due = survey.update(db, folder, pages.page_ids(db) if changed is None else changed, progress)
     stale, ids = ([], due) if changed is None else (due, sorted(pages.page_urls(db, due)))
     forward.create(folder)
-    words: set[vocabulary.Word] = set()
+    surveyed, words, votes = Survey(folder), set[str](), dict[int, int]()
+
+    def inputs() -> Iterator[Input]:
+        for done, (page_id, page) in enumerate(pages.read_pages(db, ids), 1):
+            bare = replace(
+                surveyed.without_template(page_id, page),
+                title=surveyed.title(page_id, page),
+                language=language_of(page.url, page.language),
+            )
+            anchors = _anchors(db, surveyed, page_id)
+            votes[page_id] = sum(count for _, count in anchors)
+            yield Input(page_id, bare, anchors, links.anchors_on(db, page_id))
+            progress("Indexing text", done, len(ids))
 
     def documents() -> Iterator[Documents]:
-        for batch, votes in _batches(db, Survey(folder), ids, progress):
-            yield batch.documents()
-            # Tantivy indexes on a thread of its own meanwhile.
-            if ids:
-                records = batch.forward()
-                survey.append_batch(folder, records, votes)
-                forward.append(folder, records)
-                words.update(batch.vocabulary())
+        size = int(surveyed.facts["characters"][surveyed.rows(ids)].sum())
+        for batch in _analysed(inputs(), size + _PAGE_CHARACTERS * len(ids)):
+            yield batch.documents
+            survey.append_batch(folder, batch.records, list(map(votes.pop, batch.documents.ids)))
+            forward.append(folder, batch.records)
+            words.update(batch.vocabulary)
 
     load_engine(engine).write_index(folder / engine, stale, documents())
     vocabulary.append(folder, words)
 
 
-def _batches(
-    db: Connection, surveyed: Survey, ids: list[int], progress: Progress
-) -> Iterator[tuple[Batch, list[int]]]:
-    """Yield batches, each with the number of votes for each of its pages."""
-    batch, votes = Batch(), list[int]()
-    for done, (page_id, page) in enumerate(pages.read_pages(db, ids), 1):
-        if batch.characters > _BATCH_CHARACTERS:
-            yield batch, votes
-            batch, votes = Batch(), []
-        bare = replace(
-            surveyed.without_template(page_id, page),
-            title=surveyed.title(page_id, page),
-            language=language_of(page.url, page.language),
-        )
-        anchors = _anchors(db, surveyed, page_id)
-        votes.append(sum(count for _, count in anchors))
-        batch.add(page_id, bare, anchors, links.anchors_on(db, page_id))
-        progress("Indexing text", done, len(ids))
-    yield batch, votes
+def _analysed(inputs: Iterator[Input], characters: int) -> Iterator[Analysed]:
+    workers = worker_count() if characters >= _WORKERS_FROM_CHARACTERS else 1
+    # Equal batches, and as many for each worker, let them all finish together.
+    size = characters / (workers * (1 + characters // (workers * _BATCH_CHARACTERS)))
+    batches = _batches(inputs, size)
+    if workers == 1:
+        return map(analyse, batches)
+    return in_batches(analyse, ([(batch,)] for batch in batches), ahead=workers + 1)
+
+
+def _batches(inputs: Iterator[Input], size: float) -> Iterator[list[Input]]:
+    """Yield at least one batch, even an empty one."""
+    batch, characters = list[Input](), 0
+    for each in inputs:
+        if characters >= size:
+            yield batch
+            batch, characters = [], 0
+        batch.append(each)
+        characters += len(each.page.text) + _PAGE_CHARACTERS
+    yield batch
 
 
 def _anchors(db: Connection, surveyed: Survey, page_id: int) -> list[tuple[str, int]]:

@@ -21,7 +21,7 @@ class Documents:
     ids: Sequence[int]
     terms: Sequence[str]
     #: For each field, how often each page (a row) has each term (a column).
-    fields: Mapping[str, "sparse.csc_array"]
+    fields: Mapping[str, "sparse.csr_array"]
 
 
 class Term(NamedTuple):

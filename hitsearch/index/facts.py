@@ -11,7 +11,7 @@ from zlib import crc32
 import numpy as np
 
 from hitsearch import urls
-from hitsearch.index.editions import edition, language_of
+from hitsearch.editions import edition, language_of
 from hitsearch.pages import Page
 from hitsearch.text import languages
 

@@ -37,7 +37,7 @@ class Families:
         self._numbers = np.full(ids.max(initial=0) + 2, -1, np.int32)
         self._numbers[self._members] = numbers
         #: How many pages the store has for each that is different.
-        self.mean_size = len(ids) / max(len(ids) - len(shared) + len(self._sizes), 1)
+        self.mean_size = max(len(ids), 1) / max(len(ids) - len(shared) + len(self._sizes), 1)
 
     def of(self, ids: Rows | list[int]) -> Rows:
         """Return each page's family, or -1 if it has no copies."""

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hitsearch.index.arrays import mapped, spread
-from hitsearch.text.vectors import DIMENSIONS, Vectors
+from hitsearch.text.vectors import DIMENSIONS, Vectors, unit
 from hitsearch.threads import spans
 
 Table = NDArray[Any]
@@ -52,8 +52,13 @@ class Records:
     passages: Table
     words: Hashes
     extras: Hashes
-    page_vectors: Vectors
-    passage_vectors: Vectors
+    page_vectors: Table
+    passage_vectors: Table
+
+
+def packed(vectors: Vectors) -> Table:
+    """Return the vectors' directions, in a byte for each dimension."""
+    return np.rint(unit(vectors) * _SCALE).clip(-127, 127).astype(np.int8)
 
 
 def create(folder: Path) -> None:
@@ -66,8 +71,6 @@ def append(folder: Path, records: Records) -> None:
         records.pages[column] += (folder / f"{name}.bin").stat().st_size // _FILES[name].itemsize
     for name, kind in _FILES.items():
         values = getattr(records, name)
-        if kind is _VECTOR:
-            values = np.rint(values * _SCALE).clip(-127, 127)
         with (folder / f"{name}.bin").open("ab") as file:
             file.write(values.astype(kind.base, copy=False).tobytes())
 
@@ -108,7 +111,7 @@ class ForwardIndex:
         return np.concatenate([stream[:0], *(stream[start : start + n] for start, n in places)])
 
     def page_vectors(self, rows: Rows) -> Vectors:
-        return np.asarray(self._files["page_vectors"].take(rows, axis=0) / np.float32(_SCALE))
+        return np.divide(self._files["page_vectors"].take(rows, axis=0), _SCALE, dtype=np.float32)
 
     def passage_cosines(self, passages: Rows, query: Vectors) -> NDArray[np.float64]:
         # Whole numbers add up exactly in any order, so equal pages tie whatever their place.

@@ -2,7 +2,6 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, count
@@ -35,9 +34,9 @@ class Runs:
     lengths: Ints
 
     @classmethod
-    def of(cls, lists: Iterable[Iterable[int]], lengths: Iterable[int]) -> "Runs":
+    def of(cls, lists: list[tuple[int, ...]]) -> "Runs":
         values = np.fromiter(chain.from_iterable(lists), np.int32)
-        return cls(values, np.fromiter(lengths, np.int32))
+        return cls(values, np.fromiter(map(len, lists), np.int32))
 
     @classmethod
     def of_arrays(cls, arrays: "list[array[int]]") -> "Runs":
@@ -83,7 +82,8 @@ class Lexicon:
         return self._chunks[language]
 
     def numbered(self, lists: list[tuple[str, ...]] | list[list[str]]) -> Runs:
-        return Runs.of([map(self.terms.__getitem__, chain.from_iterable(lists))], map(len, lists))
+        numbers = np.fromiter(map(self.terms.__getitem__, chain.from_iterable(lists)), np.int32)
+        return Runs(numbers, np.fromiter(map(len, lists), np.int32))
 
 
 class Chunks(dict[str, int]):

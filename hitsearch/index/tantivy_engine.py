@@ -127,6 +127,6 @@ def write_index(folder: Path, stale: Collection[int], batches: Iterable[Document
 
 def _texts(batch: Documents, field: str) -> Iterator[str]:
     """Yield each page's terms in one field, separated by spaces."""
-    counts, terms = batch.fields[field].tocsr(), np.array(batch.terms, object)
+    counts, terms = batch.fields[field], np.array(batch.terms, object)
     for start, end in pairwise(counts.indptr.tolist()):
         yield " ".join(terms[counts.indices[start:end].repeat(counts.data[start:end])].tolist())

@@ -41,10 +41,13 @@ def _length(line: str) -> int:
     return len(line.partition("\t")[0])
 
 
-def append(folder: Path, found: Iterable[Word]) -> None:
-    lines = (_line(word) for word in found if word.written[1:] and not word.written.isdigit())
+def lines(found: Iterable[Word]) -> list[str]:
+    return [_line(word) for word in found if word.written[1:] and not word.written.isdigit()]
+
+
+def append(folder: Path, found: Iterable[str]) -> None:
     with (folder / _FILE).open("ab") as file:
-        file.write("".join(f"{line}\n" for line in sorted(lines)).encode())
+        file.write("".join(f"{line}\n" for line in sorted(found)).encode())
 
 
 class Vocabulary:
@@ -83,8 +86,8 @@ class Vocabulary:
             self._texts[stemmer] = "\n".join(["", *own, ""])
         text = self._texts[stemmer]
         starts = (text.rfind("\n", 0, m.start()) + 1 for m in re.finditer(re.escape(folded), text))
-        lines = dict.fromkeys(text[start : text.index("\n", start)] for start in starts)
-        return map(_word, sorted(lines, key=_length))
+        found = dict.fromkeys(text[start : text.index("\n", start)] for start in starts)
+        return map(_word, sorted(found, key=_length))
 
     def near(self, folded: str, edits: int) -> list[tuple[int, Word]]:
         """Return the words within so many edits, each with its number of edits."""

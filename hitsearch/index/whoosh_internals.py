@@ -185,7 +185,7 @@ def _fill_segment(writer: Any, group: list[Documents]) -> None:
     numbers = dict(zip(terms, count()))
     renumbered = [np.fromiter(map(numbers.__getitem__, batch.terms), np.int32) for batch in group]
     for column, name in enumerate(FIELDS, 1):
-        parts = (batch.fields[name].tocsr() for batch in group)
+        parts = (batch.fields[name] for batch in group)
         counts = sparse.vstack(
             [
                 sparse.csr_array((p.data, new[p.indices], p.indptr), (p.shape[0], len(terms)))

@@ -10,6 +10,9 @@ from hitsearch.search.base_set import Mask, Subgraph
 from hitsearch.search.link_scores import LinkScores
 from hitsearch.search.relevance import Relevance
 
+# Beside the best match, the relevance of a page on which other parties fully agree.
+_VOUCHED = 0.85
+
 
 @dataclass(frozen=True)
 class Ranking:
@@ -56,8 +59,10 @@ def blend(relevance: Relevance, links: LinkScores) -> Ranking:
             for name, s in links.signals().items()
         }
         if "hosts" in added:
-            # Full agreement among other parties makes up for all that the page's words lack.
-            added["hosts"] += links.consensus**3 * (1 - relevance.score / relevance.best).clip(0)
+            # Agreement among other parties makes up for most of what the page's words lack.
+            added["hosts"] += links.consensus**3 * (
+                _VOUCHED - relevance.score / relevance.best
+            ).clip(0)
     elif links.ranker == "pagerank":
         parts, added = {}, {"pagerank": links.pagerank}
     else:

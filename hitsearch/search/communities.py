@@ -15,7 +15,7 @@ from hitsearch.search import forms
 from hitsearch.search.analysis import AnalysedQuery
 from hitsearch.search.blend import Ranking
 from hitsearch.search.describe import describe
-from hitsearch.search.link_scores import RELEVANCE_FLOOR, LinkScores
+from hitsearch.search.link_scores import RELEVANCE_FLOOR
 from hitsearch.search.results import Community, Result
 from hitsearch.store import pages
 from hitsearch.text import words
@@ -39,7 +39,7 @@ def find_communities(
 
     groups = [
         (leaders, best(hub, _HUBS))
-        for authority, hub in communities(_matrix(ranking.links), count)
+        for authority, hub in communities(_matrix(ranking), count)
         if (leaders := best(authority, _DESCRIBED_PAGES))
     ]
     ids = ranking.graph.ids
@@ -54,11 +54,14 @@ def find_communities(
     )
 
 
-def _matrix(scores: LinkScores) -> sparse.csr_array:
+def _matrix(ranking: Ranking) -> sparse.csr_array:
+    scores = ranking.links
     if scores.classic:
         return scores.matrix
     # There is no restart here, so only the weights keep the vectors on the topic.
-    fit = sparse.diags_array(np.sqrt(RELEVANCE_FLOOR**2 + scores.fit))
+    fit = sparse.diags_array(
+        np.sqrt(RELEVANCE_FLOOR**2 + np.maximum(ranking.text**2, scores.consensus))
+    )
     links = fit @ scores.matrix @ fit
     # Evening out the degrees stops the largest camp from taking every vector.
     rows, columns = links.sum(axis=1), links.sum(axis=0)

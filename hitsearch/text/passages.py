@@ -1,8 +1,8 @@
 """Cut a page's text into sections, and long sections into passages."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from hitsearch.pages import Page, Section
 
@@ -14,8 +14,7 @@ _MAX_MISSING_HEADINGS = 50
 _BREAKS = ("\n", ". ", "。", " ")
 
 
-@dataclass(frozen=True, slots=True)
-class Passage:
+class Passage(NamedTuple):
     start: int
     end: int
     #: Where the heading that it opens with ends. It is `start` for a section's later passages.

@@ -29,7 +29,7 @@ def batch(pages):
     def uses(name):
         cells = [(n, VOCABULARY.index(t)) for n, p in enumerate(pages.values()) for t in p[name]]
         places = tuple(np.array(cells, int).reshape(-1, 2).T)
-        return sparse.csc_array((np.ones(len(cells), int), places), (len(pages), len(VOCABULARY)))
+        return sparse.csr_array((np.ones(len(cells), int), places), (len(pages), len(VOCABULARY)))
 
     return [Documents(list(pages), VOCABULARY, {name: uses(name) for name in FIELDS})]
 

@@ -4,7 +4,7 @@ from contextlib import closing
 import pytest
 
 from hitsearch import HitsearchError, Link
-from hitsearch.search import subgraph
+from hitsearch.search import base_set
 from hitsearch.store import database
 from hitsearch.store.writer import Writer
 from tests.building import SITE, found, page, url
@@ -75,7 +75,7 @@ def test_links_follow_aliases_through_any_history(tmp_path):
                 writer.delete(name)
             writer.commit()
 
-            graph = subgraph.whole(db)
+            graph = base_set.whole(db)
             ends = zip(graph.sources, graph.targets, strict=True)
             resolved = {(a, list(chain(b))[-1]) for a in pages for b in pages[a]}
             assert graph.urls == sorted(pages)
