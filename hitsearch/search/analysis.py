@@ -42,7 +42,7 @@ class Sought:
     text: str
     #: Each way to write it, with its worth. The word itself is worth 1.
     forms: Mapping[Form, float]
-    #: Its idf, less for a word that says little. A query's weights make a vector of length 1.
+    #: Its idf, less for a word that says little. It is scaled by the query's other words.
     weight: float
     #: The pages that have one of its forms of several terms.
     pages: tuple[int, ...] = ()
@@ -137,6 +137,8 @@ def analyse(view: View, query: Query) -> AnalysedQuery:
 def _normalised(query: AnalysedQuery) -> AnalysedQuery:
     """Scale the weights so that short and long queries score alike beside the other signals."""
     length = math.hypot(*(sought.weight for sought in query.words + query.parts)) or 1
+    # The more words a query has, the more they tell, and the vaguer its meaning is.
+    length /= math.sqrt(max(sum(word.is_topical for word in query.words) / _SENTENCE_WORDS, 1))
     scaled, compounds, parts = (
         tuple(replace(sought, weight=sought.weight / length) for sought in group)
         for group in (query.words, query.compounds, query.parts)

@@ -54,15 +54,15 @@ def corrected(piece: Piece, changes: list[Correction]) -> Piece:
 
 
 def _typed_words(query: Query) -> Iterator[tuple[Piece, int, str]]:
+    """Yield the words that are long enough to tell what was meant."""
     for piece in query.pieces:
-        for word in words.find(piece.text):
-            is_prefix = piece.text[word.end() :] == "*"
-            if (
-                word[0].isalnum()
-                and sum(map(str.isalpha, word[0])) >= _MIN_LETTERS
-                and not is_prefix
-            ):
-                yield piece, piece.start + word.start(), word[0]
+        for match in words.find(piece.text):
+            word = match[0]
+            # In a sentence, a short unknown word is more often a name or an acronym than a slip.
+            least = _MIN_LETTERS + (len(query.pieces) > 3) * (1 + word.isupper())
+            is_prefix = piece.text[match.end() :] == "*"
+            if word.isalnum() and sum(map(str.isalpha, word)) >= least and not is_prefix:
+                yield piece, piece.start + match.start(), word
 
 
 def _is_found(index: Index, word: str) -> bool:

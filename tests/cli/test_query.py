@@ -30,12 +30,13 @@ def test_with_no_store_the_demo_web_answers(run, tmp_path):
 def test_json_and_csv_hold_the_same_results(run):
     answer = json.loads(run("query", "jaguar", "--format", "json", "--top", 7).stdout)
     assert list(answer)[:5] == ["query", "root_size", "base_size", "results", "hubs"]
-    assert all(list(entry) == KEYS for entry in answer["results"] + answer["hubs"])
+    more = ["highlights", "section", "also", "language"]
+    assert all(list(entry) == KEYS + more for entry in answer["results"] + answer["hubs"])
     rows = list(
         csv.DictReader(io.StringIO(run("query", "jaguar", "--format", "csv", "--top", 7).stdout))
     )
     assert rows == [
-        {key: str(value) for key, value in entry.items()} for entry in answer["results"]
+        {key: str(entry[key]) for key in KEYS} for entry in answer["results"]
     ]
     trec = run("query", "jaguar", "--format", "trec", "--top", 7).stdout.splitlines()
     assert [line.split()[2] for line in trec] == [row["url"] for row in rows]
