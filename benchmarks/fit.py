@@ -31,10 +31,11 @@ DISCOUNTS = 1 / np.log2(np.arange(10) + 2)
 PENALTY = 1.5e-5
 UNITS = {name: 5 for name in NAMES if "meaning" in name} | {
     **dict.fromkeys(("all compounds", "own name", "anchor name", "definition"), 4),
-    **{"all words": 2, "compounds": 2, "hosts": 3, "length": 0.4, "shallow": 0.3},
+    **{"all words": 4, "compounds": 2, "hosts": 3, "length": 0.4, "shallow": 0.3},
 }
 # The judged topics seldom turn on these, but tests/search shows cases that do.
-LEAST = {"title": 0.5, "anchors": 0.8, "address": 0.3, "authority": 2, "all compounds": 25}
+LEAST = {"title": (0.5, 0.5), "anchors": (0.8, 0.8), "address": (0.3, 0.3), "authority": (2, 2)}
+LEAST |= {"all words": (32, 0), "all compounds": (45, 0)}
 # Real users' questions count most. The five older collections are names and subjects.
 EMPHASIS = dict.fromkeys(FITTED, 1) | {
     "ray": 2,
@@ -138,11 +139,12 @@ def fit(examples, *, held_out=None, without=()):
         return 1000 * value, 1000 * gradient.ravel()
 
     bounds = [
-        (0, 0) if name in without else (LEAST.get(name, 0) / unit, None)
+        (0, 0) if name in without else (LEAST.get(name, (0, 0))[row] / unit, None)
+        for row in (0, 1)
         for name, unit in zip(NAMES, units, strict=True)
     ]
     start = np.full(2 * len(NAMES), 3.0)
-    best = minimize(loss, start, jac=True, bounds=2 * bounds, options={"maxiter": 60})
+    best = minimize(loss, start, jac=True, bounds=bounds, options={"maxiter": 60})
     return best.x.reshape(2, -1) * units
 
 

@@ -77,9 +77,10 @@ class LinkScores:
             return self._hubs_and_authorities.hub
         # The root makes several good links beat the single best one. Dividing makes a list on
         # this topic beat a site map that holds the same links among many others.
-        listed = self.matrix @ np.sqrt(self.authority * (RELEVANCE_FLOOR**2 + self.fit**2))
-        links = self.graph.out_links
-        return scaled(listed * np.sqrt(links + 1) / (links + HUB_LINKS))
+        listed = self.matrix @ np.sqrt(self.authority * (RELEVANCE_FLOOR**2 + self.fit))
+        graph = self.graph
+        staying = np.bincount(graph.sources[graph.votes], minlength=graph.size)
+        return scaled(listed * np.sqrt(staying + 1) / (graph.out_links + HUB_LINKS))
 
     @cached_property
     def pagerank(self) -> Vector:

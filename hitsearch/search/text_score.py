@@ -29,7 +29,9 @@ def make_plan(query: AnalysedQuery, weights: Weights) -> Plan:
     wanted = (match for sought in query.sought if sought.is_topical for match in _anywhere(sought))
     return Plan(
         weights=tuple(group for group in groups if group and group[0][1]),
-        bonuses=tuple((held, weights[name]) for name, held in _bonuses(query) if weights[name]),
+        bonuses=tuple(
+            (held, weights[name] * k) for name, k, held in _bonuses(query) if weights[name]
+        ),
         # With no words, every page of the site is as good a hit as any other.
         wanted=tuple(wanted) if query.words or not query.required else None,
         required=query.required,
@@ -57,16 +59,19 @@ def _anywhere(
     return (*found, Among(sought.pages)) if sought.pages else tuple(found)
 
 
-def _bonuses(query: AnalysedQuery) -> Iterator[tuple[str, Condition]]:
+def _bonuses(query: AnalysedQuery) -> Iterator[tuple[str, float, Condition]]:
+    """Yield each bonus's name, the share of its weight that is on offer, and its condition."""
     if not query.words:
         return
-    topical = (word for word in query.words + query.parts if word.is_topical and word.forms)
-    yield "all words", tuple(_anywhere(word, _WHOLE_FROM) for word in topical)
+    topical = [word for word in query.words + query.parts if word.is_topical and word.forms]
+    # The fewer the words, the worse it is to lack one.
+    share = (2 / max(len(topical), 2)) ** 2
+    yield "all words", share, tuple(_anywhere(word, _WHOLE_FROM) for word in topical)
     if query.compounds:
-        yield "all compounds", tuple(map(_anywhere, query.compounds))
-    yield "own name", (tuple(Term("names", names.own_name(name)) for name in query.names),)
+        yield "all compounds", 1, tuple(map(_anywhere, query.compounds))
+    yield "own name", 1, (tuple(Term("names", names.own_name(name)) for name in query.names),)
     # The page must bear the name out, or any link could put any page first.
     on_page = (match for word in query.words for match in _anywhere(word, 1, ("body", "title")))
     called = (Term("names", names.anchor_name(name)) for name in query.names)
-    yield "anchor name", (tuple(called), tuple(on_page))
-    yield "definition", ((Term("names", names.defined_name(query.identifier)),),)
+    yield "anchor name", 1, (tuple(called), tuple(on_page))
+    yield "definition", 1, ((Term("names", names.defined_name(query.identifier)),),)

@@ -35,9 +35,7 @@ def test_json_and_csv_hold_the_same_results(run):
     rows = list(
         csv.DictReader(io.StringIO(run("query", "jaguar", "--format", "csv", "--top", 7).stdout))
     )
-    assert rows == [
-        {key: str(entry[key]) for key in KEYS} for entry in answer["results"]
-    ]
+    assert rows == [{key: str(entry[key]) for key in KEYS} for entry in answer["results"]]
     trec = run("query", "jaguar", "--format", "trec", "--top", 7).stdout.splitlines()
     assert [line.split()[2] for line in trec] == [row["url"] for row in rows]
 
@@ -63,10 +61,10 @@ def test_text_from_pages_stays_text(run, store, form):
 
 
 def test_no_match_is_not_an_error_and_gets_a_suggestion(run):
-    result = run("query", "jagaur")
+    result = run("query", '"jagaur"')
     assert result.stdout == ""
-    assert "No pages match.\nDid you mean: jaguar" in result.stderr
-    assert json.loads(run("query", "jagaur", "--format", "json").stdout)["results"] == []
+    assert 'No pages match.\nDid you mean: "jaguar"' in result.stderr
+    assert json.loads(run("query", '"jagaur"', "--format", "json").stdout)["results"] == []
 
 
 def test_words_and_exclusions_need_no_quotes(run):

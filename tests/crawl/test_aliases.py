@@ -55,6 +55,15 @@ def test_a_version_that_differs_from_its_canonical_stays_a_page(serve, run, stor
         assert store.page(f"{site.url}/old").canonical == f"{site.url}/new"
 
 
+def test_identical_versions_stay_pages_and_the_latest_is_shown(serve, run):
+    versions = ["/1.0/keel", "/2.0/keel", "/latest/keel"]
+    site = serve({"/": html("Home", *versions)} | dict.fromkeys(versions, html("Keel", text=ESSAY)))
+    run("crawl", site.url)
+    with Store("hitsearch.db") as store:
+        best = store.query("title:keel").results[0]
+    assert [page.url.removeprefix(site.url) for page in (best, *best.also)] == versions[::-1]
+
+
 @pytest.mark.parametrize(("first", "second"), [("/a", "/longer"), ("/longer", "/a")])
 def test_which_duplicate_stays_does_not_depend_on_order(serve, run, stored, first, second):
     site = serve({"/": html("Home", first, "z"), "/z": html("z", second)})

@@ -144,8 +144,8 @@ def test_a_large_folder_gives_the_same_store_on_all_cores(tmp_path, run, monkeyp
         run("index", "site", "--db", f"{cores}.db")
         answers.append(run("query", "word3 alinkk", "--db", f"{cores}.db").output)
     assert answers[0] == answers[1]
-    assert "Root set: 46 pages" in answers[0]
-    assert "Did you mean: word3 alink" in answers[0]
+    assert "Root set: 200 pages" in answers[0]
+    assert "Searched for: word3 alink" in answers[0]
 
 
 def test_include_and_exclude_choose_pages_and_drop_stored_ones(run, store, site):

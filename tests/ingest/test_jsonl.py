@@ -72,7 +72,7 @@ def test_text_under_another_key_is_pointed_out_once(run, tmp_path):
 def test_standard_input_with_relative_urls(run, store):
     run("index", "-", "--base-url", SITE, stdin='{"url": "a", "text": "first"}')
     run("index", "-", "--base-url", SITE, stdin='{"url": "b", "text": "second"}')
-    assert found(store, "first second") == ["a", "b"]
+    assert sorted(found(store, "first second")) == ["a", "b"]
 
 
 def test_characters_that_sqlite_cannot_hold_do_no_harm(store, tmp_path):

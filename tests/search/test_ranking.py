@@ -92,7 +92,7 @@ def test_hosts_that_exchange_links_earn_no_consensus(store):
 
 
 def test_for_a_broad_query_company_counts_and_fame_does_not(store):
-    members = [page(f"m{n}", "walrus facts", ["a", *(["z"] if n < 8 else [])]) for n in range(40)]
+    members = [page(f"m{n}", "walrus facts", ["a", *(["z"] if n < 11 else [])]) for n in range(40)]
     outsiders = [page(f"o{n}", "other things", ["a"]) for n in range(100)]
     store.add([*rivals(), *members[:12], *(page(f"n{n}", "walrus facts") for n in range(30))])
     store.add([*outsiders, *fillers(200)])

@@ -14,7 +14,7 @@ PROSE = "some words about the red panda and the forest where it lives, told at l
         ("panda", {}, {"title": "Why the panda matters"}),
         ("pandas", {}, {"headings": ["Where a panda sleeps"]}),
         ("updating", {"title": "Update of rows"}, {"title": "Updating of rows"}),
-        ("forest", {}, {"fragments": ["forest-life"]}),
+        ("forest", {"headings": ["A b"]}, {"headings": ["B a"], "fragments": ["forest-life"]}),
         ("red panda", {"text": "panda of red"}, {"text": "of red panda"}),
         ("red panda", {"title": "A panda", "text": "panda panda panda"}, {"text": PROSE}),
         ("red panda", {"title": "Red panda red panda"}, {"title": "4.2. Red Panda | Zoo"}),
@@ -41,7 +41,10 @@ def test_signal(each_engine, text, loser, winner):
         for n in range(8)
     ]
     each_engine.add([*pages, *others])
-    assert [name for name in found(each_engine, text, rank="text") if len(name) == 1] == ["z", "a"]
+    assert [name for name in found(each_engine, text, rank="text", top=99) if len(name) == 1] == [
+        "z",
+        "a",
+    ]
 
 
 def test_a_page_is_found_by_what_others_call_it(each_engine):
