@@ -1,9 +1,11 @@
 """Choose the words of a passage that best show why it matched, and mark the matches."""
 
 import re
-from collections import Counter
-from collections.abc import Mapping
-from functools import lru_cache, reduce
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from itertools import compress, islice, repeat
+from math import fsum
+from operator import not_
 from typing import NamedTuple
 
 from hitsearch.text import words
@@ -12,7 +14,8 @@ SNIPPET_CHARACTERS = 200
 _LEAD_CHARACTERS = 40
 _SHORT_BLOCK_CHARACTERS = 60
 _PROSE = re.compile(rf"^.{{{_SHORT_BLOCK_CHARACTERS}}}", re.MULTILINE)
-_JOINER = re.compile(r"[-‐‑'’]\w")
+_SPACES = re.compile(r"\s+")
+_MAX_WINDOW_USES = 16
 
 Span = tuple[int, int]
 #: For each run of terms to look for, the word of the query that it stands for, and its weight.
@@ -35,16 +38,30 @@ def snippet(
     ('Logs are written ahead.', ((0, 4),))
     """
     first, last = passage
-    reach = text[first : last + SNIPPET_CHARACTERS]
-    shown = reach.replace("\u200b", "").replace("\xad", "")
+    # A little more is read, for a match near the passage's end.
+    shown = _tidied(text[first:last])
+    size, reach = len(shown), last + SNIPPET_CHARACTERS
+    shown = _tidied(shown + text[last:reach]).lstrip()
     uses = _uses(shown, language, wanted)
-    start = _best_start(shown, [use for use in uses if use.start < last - first])
+    start = _best_start(shown, [use for use in uses if use.start < size])
     end = _word_edge(shown, start + SNIPPET_CHARACTERS, start + SNIPPET_CHARACTERS // 2)
     before = shown[start - 1] if start else text[first - 1 : first]
     lead = "" if before in ("", "\n") else "… "
-    goes_on = shown[end:].strip() or first + len(reach) < len(text)
-    line = f"{lead}{' '.join(shown[start:end].split())}{' …' if goes_on else ''}"
-    return line, _highlights(line, language, wanted)
+    goes_on = shown[end:].strip() or reach < len(text)
+    line = lead + shown[start:end].replace("\n", " ").rstrip()
+    shift = len(lead) - start
+    spans = (
+        (use.start + shift, min(use.end, end) + shift) for use in uses if start <= use.start < end
+    )
+    return line + (" …" if goes_on else ""), _joined(line, spans)
+
+
+def _tidied(text: str) -> str:
+    """Leave one space or line break between words, and nothing invisible within them."""
+    text = text.replace("\u200b", "").replace("\xad", "")
+    if text.replace("\n", " ").isprintable() and "  " not in text.replace("\n", " "):
+        return text
+    return _SPACES.sub(lambda run: "\n" if "\n" in run[0] else " ", text)
 
 
 def opening(text: str) -> Span:
@@ -54,14 +71,13 @@ def opening(text: str) -> Span:
     return start, start + SNIPPET_CHARACTERS // 2
 
 
-def _highlights(line: str, language: str, wanted: Wanted) -> tuple[Span, ...]:
-    spans: list[Span] = []
-    for use in _uses(line, language, wanted):
-        start, end = use.start, use.end
-        if spans and line[spans[-1][1] : start] in ("", "_", "-", "."):
-            start, end = spans[-1][0], max(spans.pop()[1], end)
-        spans.append((start, end))
-    return tuple(spans)
+def _joined(line: str, spans: Iterable[Span]) -> tuple[Span, ...]:
+    joined: list[Span] = []
+    for start, end in spans:
+        if joined and line[joined[-1][1] : start] in ("", "_", "-", "."):
+            start, end = joined[-1][0], max(joined.pop()[1], end)
+        joined.append((start, end))
+    return tuple(joined)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -70,50 +86,58 @@ def _terms(word: str, language: str) -> tuple[str, ...]:
     return words.term(word, language), *words.extras(word, language)
 
 
+@lru_cache(maxsize=1 << 16)
+def _all_terms(chunk: str, language: str) -> frozenset[str]:
+    written = (*words.split(chunk), *words.joined(chunk))
+    return frozenset(term for word in written for term in _terms(word, language))
+
+
 def _uses(text: str, language: str, wanted: Wanted) -> list[_Use]:
     """Return the matches in order."""
-    firsts = {form[0] for form in wanted}
-    written = words.split(text)
-    matching = {w for w in set(written) if not firsts.isdisjoint(_terms(w, language))}
-    uses, end = [], 0
-    for place, word in enumerate(written):
-        # Only what is no word lies between two words, so each is found in its own place.
-        end = text.find(word, end) + len(word)
-        if word not in matching:
-            continue
-        terms = _terms(word, language)
-        for form, meaning in wanted.items():
-            if form[0] in terms:
-                following = written[place + 1 : place + len(form)]
-                if form[1:] == tuple(_terms(other, language)[0] for other in following):
-                    last = reduce(
-                        lambda at, other: text.find(other, at) + len(other), following, end
-                    )
-                    uses.append(_Use(end - len(word), last, *meaning))
-    for group in words.HYPHENATED.finditer(text) if _JOINER.search(text) else ():
-        for word in words.joined(group[0]):
-            if meaning_joined := wanted.get(_terms(word, language)[:1]):
-                uses.append(_Use(*group.span(), *meaning_joined))
+    firsts, chunks = {form[0] for form in wanted}, list(set(text.split()))
+    is_plain = map(firsts.isdisjoint, map(_all_terms, chunks, repeat(language)))
+    spaced, uses = " " + text.replace("\n", " ") + " ", []
+    for chunk in compress(chunks, map(not_, is_plain)):
+        start = spaced.find(f" {chunk} ")
+        while start >= 0:
+            uses += _uses_in(text, start, chunk, language, wanted)
+            start = spaced.find(f" {chunk} ", start + 1)
     return sorted(uses)
+
+
+def _uses_in(text: str, start: int, chunk: str, language: str, wanted: Wanted) -> Iterator[_Use]:
+    """Yield the matches that begin in the chunk at `start`."""
+    for word in words.find(chunk):
+        terms, begin, end = _terms(word[0], language), start + word.start(), start + word.end()
+        for form, meaning in wanted.items():
+            if form[0] in terms and len(form) == 1:
+                yield _Use(begin, end, *meaning)
+            elif form[0] in terms:
+                rest = list(islice(words.find(text[end:]), len(form) - 1))
+                if form[1:] == tuple(_terms(other[0], language)[0] for other in rest):
+                    yield _Use(begin, end + rest[-1].end(), *meaning)
+    for group in () if chunk.isalnum() else words.HYPHENATED.finditer(chunk):
+        for whole in words.joined(group[0]):
+            if joined := wanted.get(_terms(whole, language)[:1]):
+                yield _Use(start + group.start(), start + group.end(), *joined)
 
 
 def _best_start(text: str, uses: list[_Use]) -> int:
     """Find the window with the most weight of distinct words, preferring prose to labels."""
     best, position = 0.0, 0
-    window: Counter[tuple[str, float]] = Counter()
-    last = 0
     for first, use in enumerate(uses):
-        while last < len(uses) and uses[last].start < use.start + SNIPPET_CHARACTERS // 2:
-            window[uses[last].word, uses[last].weight] += 1
-            last += 1
-        weight = sum(dict(sorted(+window)).values())
-        if last - first > 1 and uses[first + 1].start - use.end < 4:
+        window: dict[str, float] = {}
+        for other in uses[first : first + _MAX_WINDOW_USES]:
+            if other.start >= use.start + SNIPPET_CHARACTERS // 2:
+                break
+            window[other.word] = max(window.get(other.word, 0), other.weight)
+        weight = fsum(window.values())
+        if first + 1 < len(uses) and uses[first + 1].start - use.end < 4:
             weight *= 1.1
         if text.find("\n", use.start, use.start + _SHORT_BLOCK_CHARACTERS) >= 0:
             weight *= 0.9
         if weight > best:
             best, position = weight, use.start
-        window[use.word, use.weight] -= 1
     earliest = max(position - 2 * _LEAD_CHARACTERS, 0)
     block = text.rfind("\n", earliest, position) + 1
     if block or not earliest:
