@@ -43,7 +43,7 @@ class LinkScores:
     @cached_property
     def prior(self) -> Vector:
         """Where each step goes back to."""
-        return self.topicality ** (1 if self.ranker in ("blend", "text") else 2)
+        return self.topicality
 
     @cached_property
     def fit(self) -> Vector:
