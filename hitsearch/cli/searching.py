@@ -86,7 +86,7 @@ class _QueryCommand(click.Command):
     "--communities",
     type=click.IntRange(1, defaults.MAX_COMMUNITIES),
     metavar="K",
-    help="Also split the topic into up to K senses or camps.",
+    help="Also split the results into up to K communities.",
 )
 @click.option("--topics", metavar="FILE", help="Write a TREC run for lines of id, tab and text.")
 @format_option("trec")

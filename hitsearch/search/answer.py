@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 from hitsearch.index.reader import View
-from hitsearch.search.analysis import AnalysedQuery, analyse
+from hitsearch.search.analysis import analyse
 from hitsearch.search.blend import Ranking
 from hitsearch.search.describe import present
 from hitsearch.search.explain import explain
 from hitsearch.search.method import rank_pages
 from hitsearch.search.options import Options
+from hitsearch.search.query import AnalysedQuery
 from hitsearch.search.results import Results
 from hitsearch.text.syntax import Query
 

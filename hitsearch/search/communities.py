@@ -12,10 +12,10 @@ from hitsearch.index.reader import View
 from hitsearch.rank.communities import communities
 from hitsearch.rank.vectors import Vector
 from hitsearch.search import forms
-from hitsearch.search.analysis import AnalysedQuery
 from hitsearch.search.blend import Ranking
 from hitsearch.search.describe import describe
 from hitsearch.search.link_scores import RELEVANCE_FLOOR
+from hitsearch.search.query import AnalysedQuery
 from hitsearch.search.results import Community, Result
 from hitsearch.store import pages
 from hitsearch.text import words

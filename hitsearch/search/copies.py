@@ -6,9 +6,9 @@ import numpy as np
 
 from hitsearch.index.engine import Among, Match, Plan, Term
 from hitsearch.index.reader import Index, View
-from hitsearch.search.analysis import AnalysedQuery, Sought
 from hitsearch.search.base_set import Ints, Subgraph
 from hitsearch.search.forms import HIT_FIELDS
+from hitsearch.search.query import AnalysedQuery, Sought
 from hitsearch.search.results import Copy
 from hitsearch.search.root_set import root_set, with_phrases
 from hitsearch.store import pages

@@ -9,9 +9,9 @@ from hitsearch.index.engine import Plan, Term
 from hitsearch.index.facts import Listing
 from hitsearch.index.reader import Index
 from hitsearch.rank.vectors import Vector
-from hitsearch.search.analysis import AnalysedQuery
 from hitsearch.search.base_set import Ints, Mask
 from hitsearch.search.blend import Ranking
+from hitsearch.search.query import AnalysedQuery
 
 # A listing follows only pages whose words match at least this well beside its own.
 _MIN_TEXT_SHARE = 0.4

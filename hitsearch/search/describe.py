@@ -7,10 +7,10 @@ import numpy as np
 
 from hitsearch.index.reader import View
 from hitsearch.pages import Page, section_url
-from hitsearch.search.analysis import AnalysedQuery
 from hitsearch.search.blend import Ranking
 from hitsearch.search.copies import other_copies
 from hitsearch.search.passage_score import Passages
+from hitsearch.search.query import AnalysedQuery
 from hitsearch.search.results import Result, Results, SectionLink
 from hitsearch.store import pages
 from hitsearch.text import snippets, words

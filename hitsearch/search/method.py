@@ -1,7 +1,6 @@
 """The method, after Kleinberg (1999) and Bharat and Henzinger (1998)."""
 
 from hitsearch.index.reader import View
-from hitsearch.search.analysis import AnalysedQuery
 from hitsearch.search.base_set import Subgraph, base_set
 from hitsearch.search.blend import Ranking, blend
 from hitsearch.search.copies import Copies
@@ -9,6 +8,7 @@ from hitsearch.search.demotions import demote
 from hitsearch.search.link_scores import LinkScores
 from hitsearch.search.link_weights import weigh_links, without_template_votes
 from hitsearch.search.options import Options
+from hitsearch.search.query import AnalysedQuery
 from hitsearch.search.relevance import Relevance, measure_relevance
 from hitsearch.search.root_set import root_set
 from hitsearch.search.text_score import make_plan
@@ -23,9 +23,8 @@ def rank_pages(view: View, query: AnalysedQuery, options: Options) -> Ranking | 
     else:
         copies = Copies(view, query, options.language)
         root = copies.root_set(plan, options.root_size)
-        base = copies.merged(
-            without_template_votes(view.index, base_set(view.db, root, options.in_links))
-        )
+        base = base_set(view.db, root, options.in_links)
+        base = copies.merged(without_template_votes(view.index, base))
     if not base.in_root.any():
         return None
     relevance = measure_relevance(view.index, query, plan, base)

@@ -11,7 +11,7 @@ from hitsearch.index.engine import K1
 from hitsearch.index.forward import ForwardIndex, Hashes, Rows, Table
 from hitsearch.index.lexicon import term_hash
 from hitsearch.rank.vectors import Vector
-from hitsearch.search.analysis import AnalysedQuery, Sought
+from hitsearch.search.query import AnalysedQuery, Sought
 from hitsearch.text import words
 from hitsearch.text.vectors import Vectors
 from hitsearch.threads import spans

@@ -8,9 +8,9 @@ import numpy as np
 from hitsearch.index.engine import Plan
 from hitsearch.index.reader import Index
 from hitsearch.rank.vectors import Vector
-from hitsearch.search.analysis import AnalysedQuery
 from hitsearch.search.base_set import Mask, Subgraph
 from hitsearch.search.passage_score import Passages
+from hitsearch.search.query import AnalysedQuery
 from hitsearch.search.root_set import with_phrases
 from hitsearch.search.weights import FOR_KEYWORDS, Weights
 from hitsearch.text.languages import ENGLISH

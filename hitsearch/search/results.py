@@ -8,7 +8,7 @@ Entrance = Literal["root", "linked_from_root", "links_to_root"]
 
 #: What each part of a score stands for.
 PARTS = {
-    "text": "The query's words in the page, its title, its address and the links to it.",
+    "text": "The query's words in the page, its title and the links to it; its length and depth.",
     "passage": "The query's words close together, in one section or in a heading.",
     "meaning": "How close the page's meaning is to the query's, by word vectors.",
     "authority": "What good hubs pass to the page, by HITS.",
@@ -98,7 +98,7 @@ class Result:
 
 @dataclass(frozen=True)
 class Community:
-    """One sense or camp within a topic."""
+    """Pages of a base set that link among themselves, such as those on one sense of a word."""
 
     words: tuple[str, ...]
     authorities: tuple[Result, ...]

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from hitsearch.index import phrases
 from hitsearch.index.engine import Plan
 from hitsearch.index.reader import Index
-from hitsearch.search.analysis import AnalysedQuery
+from hitsearch.search.query import AnalysedQuery
 
 #: A phrase is sought in no more than this many of the pages that have all its words.
 MAX_PHRASE_PAGES = 100_000

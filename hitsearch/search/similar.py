@@ -11,13 +11,13 @@ from hitsearch.errors import InputError
 from hitsearch.index.reader import View
 from hitsearch.rank.vectors import Vector, scaled
 from hitsearch.search import link_weights
-from hitsearch.search.analysis import AnalysedQuery
 from hitsearch.search.base_set import base_set
 from hitsearch.search.blend import Ranking
 from hitsearch.search.copies import Copies
 from hitsearch.search.describe import present
 from hitsearch.search.link_scores import LinkScores
 from hitsearch.search.options import Options
+from hitsearch.search.query import AnalysedQuery
 from hitsearch.search.relevance import Relevance
 from hitsearch.search.results import Results
 from hitsearch.store import links, pages

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from hitsearch.index import names
 from hitsearch.index.engine import Among, Condition, Match, Plan, Term
-from hitsearch.search.analysis import SHARES, AnalysedQuery, Sought
 from hitsearch.search.forms import HIT_FIELDS
+from hitsearch.search.query import AnalysedQuery, Sought
+from hitsearch.search.sought import SHARES
 from hitsearch.search.weights import Weights
 from hitsearch.text import words
 

@@ -96,7 +96,7 @@ def _uses(text: str, language: str, wanted: Wanted) -> list[_Use]:
     """Return the matches in order."""
     firsts, chunks = {form[0] for form in wanted}, list(set(text.split()))
     is_plain = map(firsts.isdisjoint, map(_all_terms, chunks, repeat(language)))
-    spaced, uses = " " + text.replace("\n", " ") + " ", []
+    spaced, uses = " " + text.replace("\n", " ") + " ", list[_Use]()
     for chunk in compress(chunks, map(not_, is_plain)):
         start = spaced.find(f" {chunk} ")
         while start >= 0:
