@@ -93,6 +93,6 @@ def _wanted(query: AnalysedQuery) -> Wanted:
 def _section(page: Page, passage: Span) -> SectionLink | None:
     """Return the section that a passage is in, unless that is just the top of the page."""
     section = next((s for s in reversed(page.sections) if s.start <= passage[0]), None)
-    if section is None or not (section.start or section.fragment):
+    if section is None or not (section.fragment or page.text[: section.start].strip()):
         return None
     return SectionLink(section_url(page, section), section.heading)

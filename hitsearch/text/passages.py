@@ -29,7 +29,9 @@ def passages(page: Page) -> Iterator[Passage]:
     start = 0
     for section, following in pairwise([*sections, Section(len(text), "")]):
         end = following.start
-        heading_end = min(section.start + len(section.heading), end)
+        # A PDF page's heading is its bookmark, which need not be in the text.
+        opening = text[section.start : section.start + len(section.heading)].replace("\n", " ")
+        heading_end = min(section.start + len(opening) * (opening == section.heading), end)
         is_bare = end - heading_end < 2 and end - start < PASSAGE_CHARACTERS // 2
         if end == start or (is_bare and end < len(text)):
             continue

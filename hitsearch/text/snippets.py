@@ -138,11 +138,13 @@ def _best_start(text: str, uses: list[_Use]) -> int:
             weight *= 0.9
         if weight > best:
             best, position = weight, use.start
-    earliest = max(position - 2 * _LEAD_CHARACTERS, 0)
+    # Near the end of the text, there is room for more of what comes before.
+    room = max(_LEAD_CHARACTERS, SNIPPET_CHARACTERS - (len(text) - position))
+    earliest = max(position - max(room, 2 * _LEAD_CHARACTERS), 0)
     block = text.rfind("\n", earliest, position) + 1
     if block or not earliest:
         return block
-    lead = position - _LEAD_CHARACTERS
+    lead = position - room
     return text.find(" ", lead, position) + 1 or lead
 
 
