@@ -82,7 +82,8 @@ def bm25s_scores(pages, language):
     )
 
     def scores(text):
-        query = terms(text) or [""]
+        if not (query := terms(text)):
+            return np.zeros(len(pages))
         return bodies.get_scores(query) + titles.get_scores(query) / 2
 
     return scores
