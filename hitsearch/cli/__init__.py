@@ -3,6 +3,7 @@
 Command modules import the library inside their functions, so that `--help` stays quick.
 """
 
+import gc
 import logging
 import os
 import sys
@@ -66,6 +67,8 @@ for command in (
 
 def main() -> None:
     """Run the command line."""
+    # Imports and indexing make many objects and few cycles, so looking for those often is a waste.
+    gc.set_threshold(50_000)
     for stream in (sys.stdout, sys.stderr):
         # Files and pipes get UTF-8, whatever the locale. A legacy terminal shows what it can.
         if hasattr(stream, "reconfigure"):
