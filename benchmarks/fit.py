@@ -31,7 +31,7 @@ DISCOUNTS = 1 / np.log2(np.arange(10) + 2)
 PENALTY = 1.5e-5
 UNITS = {name: 5 for name in NAMES if "meaning" in name} | {
     **dict.fromkeys(("all compounds", "own name", "anchor name", "definition"), 4),
-    **{"all words": 4, "compounds": 2, "hosts": 3, "length": 0.4, "shallow": 0.3},
+    **{"all words": 4, "hosts": 3, "length": 0.4, "shallow": 0.3},
 }
 # The judged topics seldom turn on these, but tests/search shows cases that do.
 LEAST = {"title": (0.5, 0.5), "anchors": (0.8, 0.8), "address": (0.3, 0.3), "authority": (2, 2)}

@@ -67,7 +67,6 @@ class Passages:
             "opening": np.minimum(self._frequencies[0][firsts], 1) @ self._weights,
             "together": self._together(),
             "passage meaning": np.log(nearness) / _SHARPNESS,
-            "opening meaning": cosines[firsts],
         }
 
     def best(self) -> list[int | None]:

@@ -30,7 +30,7 @@ _FEW_PAGES = 30
 _PARTS = {
     "text": ("length", "shallow"),
     "passage": ("best passage", "best heading", "opening", "together"),
-    "meaning": ("page meaning", "passage meaning", "opening meaning"),
+    "meaning": ("page meaning", "passage meaning"),
 }
 
 

@@ -21,8 +21,6 @@ def make_plan(query: AnalysedQuery, weights: Weights) -> Plan:
     groups: list[Group] = []
     for field in _SCORED_FIELDS:
         groups += [_scored(word, field, weights[field]) for word in query.words + query.parts]
-        share = weights["compounds"] * (1 if field == "body" else 0.5)
-        groups += [_scored(compound, field, share) for compound in query.compounds]
     groups += [
         ((Term("spelled", words.fold(word.text)), weights["exact form"] * word.weight),)
         for word in query.words
