@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 HITSEARCH = [sys.executable, "-m", "hitsearch"]
+# The peers were compiled when they were installed. A checkout is compiled by its first run.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from hitsearch.errors import HitsearchError
+from hitsearch.startup import tune_process
 from hitsearch.threads import core_count
 
 log = logging.getLogger(__name__)
@@ -53,9 +54,9 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
-            # The workers fill the cores already.
+            # Unbuffered, a worker would drop the rest of an answer that Ctrl-Z interrupts.
             env=os.environ
-            | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
+            | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "PYTHONUNBUFFERED": ""},
         )
         # Sent now, so that the worker imports what it needs while its first batch is made.
         assert self._process.stdin is not None
@@ -207,10 +208,9 @@ def _serve(max_bytes: int) -> None:
             resource.setrlimit(resource.RLIMIT_AS, (max_bytes, max_bytes))
     # Anything that the function printed would corrupt the answers.
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    tune_process()
     function = pickle.load(sys.stdin.buffer)
-    # Workers make many objects and few cycles, so looking for those often is a waste.
     gc.freeze()
-    gc.set_threshold(50_000)
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         try:
             answer = pickle.dumps(list(starmap(function, pickle.load(sys.stdin.buffer))))

@@ -3,7 +3,7 @@
 Command modules import the library inside their functions, so that `--help` stays quick.
 """
 
-import gc
+import io
 import logging
 import os
 import sys
@@ -26,6 +26,7 @@ from hitsearch.cli import (
 from hitsearch.cli.output import NoteHandler, note
 from hitsearch.errors import HitsearchError
 from hitsearch.safe import terminal_text
+from hitsearch.startup import tune_process
 
 
 class _Commands(click.Group):
@@ -67,8 +68,10 @@ for command in (
 
 def main() -> None:
     """Run the command line."""
-    # Imports and indexing make many objects and few cycles, so looking for those often is a waste.
-    gc.set_threshold(50_000)
+    tune_process()
+    if isinstance(getattr(sys.stdout, "buffer", None), io.FileIO):
+        # With PYTHONUNBUFFERED, the rest of a write that Ctrl-Z interrupts would be dropped.
+        sys.stdout = open(sys.stdout.fileno(), "w", 1, closefd=False)  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         # Files and pipes get UTF-8, whatever the locale. A legacy terminal shows what it can.
         if hasattr(stream, "reconfigure"):

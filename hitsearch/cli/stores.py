@@ -15,6 +15,7 @@ import click
 from hitsearch.cli.output import console, note
 from hitsearch.errors import HitsearchError
 from hitsearch.progress import Progress
+from hitsearch.startup import without_pandas
 
 if TYPE_CHECKING:
     from hitsearch.api import Store
@@ -54,7 +55,9 @@ def open_store(db: Path | None, *, create: bool = False) -> Iterator[Store]:
 
     path = db or DEFAULT_PATH
     is_new = not path.exists()
-    with Store(path, create=create) as store:
+    with without_pandas():
+        store = Store(path, create=create)
+    with store:
         try:
             yield store
         except HitsearchError:

@@ -101,14 +101,14 @@ class ForwardIndex:
         return self._rows.take(ids, mode="clip").astype(np.int64)
 
     def passages_of(self, rows: Rows) -> Rows:
-        pages = self.pages[rows]
-        return spread(pages["passage"], pages["passages"])
+        return spread(self.pages["passage"][rows], self.pages["passages"][rows])
 
     def terms(self, rows: Rows, kind: str) -> Hashes:
         """Return the hashes of the pages' "words" or "extras", one page after another."""
-        pages, stream = self.pages[rows], self._files[kind]
-        places = zip(pages[kind[:-1]].tolist(), pages[kind].tolist(), strict=True)
-        return np.concatenate([stream[:0], *(stream[start : start + n] for start, n in places)])
+        # A memoryview is sliced and joined several times as fast as an array.
+        starts, stream = self.pages[kind[:-1]][rows], self._files[kind].data
+        places = map(slice, starts.tolist(), (starts + self.pages[kind][rows]).tolist())
+        return np.frombuffer(b"".join(map(stream.__getitem__, places)), _FILES[kind])
 
     def page_vectors(self, rows: Rows) -> Vectors:
         return np.divide(self._files["page_vectors"].take(rows, axis=0), _SCALE, dtype=np.float32)

@@ -92,6 +92,7 @@ def load(
 
     Of two records for one URL the first wins. Broken or empty input removes nothing.
     """
+    writer.expect_many()
     seen: set[str] = set()
     failed, done, due = False, 0, time.monotonic() + _COMMIT_SECONDS
     for record in records:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import filterfalse
 from operator import itemgetter
 
 import numpy as np
@@ -64,7 +65,8 @@ def base_set(db: Connection, root: Collection[int], in_links: int | None) -> Sub
     }
     kept.sources.update(fresh)
     linked = [targets for _, _, targets in _rows(db, kept, root)]
-    around = np.unique(np.abs(_unpacked([*linked, *map(kept.sources.__getitem__, root)])))
+    around = np.sort(np.abs(_unpacked([*linked, *map(kept.sources.__getitem__, root)])))
+    around = around[np.diff(around, prepend=-1) != 0]
     return _subgraph(_rows(db, kept, {*root, *around.tolist()}), root)
 
 
@@ -74,7 +76,7 @@ def whole(db: Connection) -> Subgraph:
 
 
 def _rows(db: Connection, kept: _Kept, ids: Collection[int]) -> list[_Row]:
-    if missing := [page for page in ids if page not in kept.rows]:
+    if missing := list(filterfalse(kept.rows.__contains__, ids)):
         kept.rows.update(
             dict.fromkeys(missing) | {r[1]: r for r in links.packed_links(db, missing)}
         )
@@ -88,9 +90,9 @@ def _unpacked(packed: Iterable[bytes]) -> NDArray[np.int32]:
 def _subgraph(rows: list[_Row], root: Collection[int]) -> Subgraph:
     rows.sort(key=itemgetter(0))
     size = len(rows)
-    ids = np.array([page_id for _, page_id, _ in rows], np.int64)
-    signed_targets = _unpacked(targets for _, _, targets in rows)
-    sources = np.repeat(np.arange(size), [len(targets) // 4 for _, _, targets in rows])
+    urls, numbers, packed = zip(*rows, strict=True) if rows else ((), (), ())
+    ids, signed_targets = np.array(numbers, np.int64), _unpacked(packed)
+    sources = np.repeat(np.arange(size), np.fromiter(map(len, packed), np.int64) // 4)
     target_ids = np.abs(signed_targets)
     # Untouched zeros take no memory, so this costs little even in a large store.
     place = np.zeros(max(ids.max(initial=0), target_ids.max(initial=0)) + 1, np.int32)
@@ -105,8 +107,8 @@ def _subgraph(rows: list[_Row], root: Collection[int]) -> Subgraph:
     leaving = np.bincount(sources[(targets < 0) & (signed_targets > 0)], minlength=size)
     return Subgraph(
         ids,
-        [url for url, _, _ in rows],
-        np.isin(ids, list(root)),
+        list(urls),
+        np.fromiter(map(set(root).__contains__, numbers), bool),
         pair_sources,
         pair_targets,
         votes,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 
@@ -81,8 +82,8 @@ class Relevance:
 def measure_relevance(index: Index, query: AnalysedQuery, plan: Plan, graph: Subgraph) -> Relevance:
     ids, forward = graph.ids.tolist(), index.forward
     scores = index.postings.score(plan, ids)
-    text = np.array([scores.get(page, 0.0) for page in ids])
-    eligible = np.isin(graph.ids, list(with_phrases(index, query, scores)))
+    text = np.fromiter(map(scores.get, ids, repeat(0.0)), np.float64)
+    eligible = np.fromiter(map(with_phrases(index, query, scores).__contains__, ids), bool)
     matched = eligible & ((text > 0) | graph.in_root)
     rows = forward.rows(graph.ids)
     length = (forward.pages["words"][rows] + _SHORT_PAGE).clip(max=_LONG_PAGE) / _SHORT_PAGE

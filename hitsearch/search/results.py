@@ -86,12 +86,16 @@ class Result:
     language: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        fields = asdict(self)
-        fields["highlights"] = list(map(list, self.highlights))
-        fields["also"] = list(fields["also"])
+        # `asdict` would make a deep copy of every number.
+        fields = vars(self) | {
+            "highlights": list(map(list, self.highlights)),
+            "section": self.section and dict(vars(self.section)),
+            "also": [dict(vars(copy)) for copy in self.also],
+        }
         if self.explanation is None:
             del fields["explanation"]
         else:
+            fields["explanation"] = asdict(self.explanation)
             fields["explanation"]["vouchers"] = list(fields["explanation"]["vouchers"])
         return fields
 

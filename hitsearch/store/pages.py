@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from itertools import starmap
 from typing import Any
 
+import orjson
+
 from hitsearch.pages import Link, Page, Section
 from hitsearch.store.database import Connection, format_version
 
@@ -151,7 +153,7 @@ def _outline_fields(row: list[Any]) -> dict[str, Any]:
         "canonical": canonical,
         "translations": tuple(translations.split()),
         "noindex": bool(noindex),
-        "sections": tuple(starmap(Section, json.loads(sections))),
+        "sections": tuple(starmap(Section, orjson.loads(sections))),
     }
 
 

@@ -12,6 +12,7 @@ from hitsearch.store.pages import OUTLINE_COLUMNS, follow_aliases, id_list, outl
 Outcome = Literal["added", "updated", "unchanged"]
 
 _CACHED_URLS = 100_000
+_BULK_CACHE_KB = 400_000
 _LinkRow = tuple[int, int, int, int, int, str]
 
 
@@ -25,6 +26,10 @@ class Writer:
         self.db = db
         self._touched: set[int] = set()
         self._targets: dict[str, tuple[int, int]] = {}
+
+    def expect_many(self) -> None:
+        """Keep more of the file in memory, since each link lands anywhere in the index of links."""
+        self.db.execute(f"PRAGMA cache_size = -{_BULK_CACHE_KB}")
 
     def begin(self) -> None:
         if not self.db.in_transaction:

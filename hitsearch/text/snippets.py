@@ -1,9 +1,9 @@
 """Choose the words of a passage that best show why it matched, and mark the matches."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
-from itertools import compress, islice, repeat
+from itertools import compress, islice
 from math import fsum
 from operator import not_
 from typing import NamedTuple
@@ -83,19 +83,26 @@ def _joined(line: str, spans: Iterable[Span]) -> tuple[Span, ...]:
 @lru_cache(maxsize=1 << 16)
 def _terms(word: str, language: str) -> tuple[str, ...]:
     """Return a word's term, and then those of its humps."""
-    return words.term(word, language), *words.extras(word, language)
+    is_plain = word.isascii() and word.isalpha() and word[1:].islower()
+    return words.term(word, language), *(() if is_plain else words.extras(word, language))
 
 
-@lru_cache(maxsize=1 << 16)
-def _all_terms(chunk: str, language: str) -> frozenset[str]:
-    written = (*words.split(chunk), *words.joined(chunk))
-    return frozenset(term for word in written for term in _terms(word, language))
+@lru_cache(maxsize=8)
+def _chunk_terms(language: str) -> Callable[[str], tuple[str, ...]]:
+    """Return a function from a chunk to its terms. A cache is quickest with one string as key."""
+
+    @lru_cache(maxsize=1 << 16)
+    def terms(chunk: str) -> tuple[str, ...]:
+        written = (*words.split(chunk), *words.joined(chunk))
+        return tuple(term for word in written for term in _terms(word, language))
+
+    return terms
 
 
 def _uses(text: str, language: str, wanted: Wanted) -> list[_Use]:
     """Return the matches in order."""
     firsts, chunks = {form[0] for form in wanted}, list(set(text.split()))
-    is_plain = map(firsts.isdisjoint, map(_all_terms, chunks, repeat(language)))
+    is_plain = map(firsts.isdisjoint, map(_chunk_terms(language), chunks))
     spaced, uses = " " + text.replace("\n", " ") + " ", list[_Use]()
     for chunk in compress(chunks, map(not_, is_plain)):
         start = spaced.find(f" {chunk} ")

@@ -15,6 +15,8 @@ from multiprocessing.process import BaseProcess
 from typing import TYPE_CHECKING
 
 from hitsearch.errors import HitsearchError, InputError
+from hitsearch.startup import tune_process
+from hitsearch.threads import core_count
 from hitsearch.urls import is_loopback
 
 if TYPE_CHECKING:
@@ -32,8 +34,7 @@ _STOP_SECONDS = 15
 
 
 def default_workers() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MAX_DEFAULT_WORKERS)
+    return min(core_count(), _MAX_DEFAULT_WORKERS)
 
 
 def serve(open_app: OpenApp, host: str, port: int, workers: int, *, public: bool) -> None:
@@ -66,6 +67,7 @@ def _work(
 
 def _work_for_parent(open_app: OpenApp, listener: socket.socket, parent: Connection) -> None:
     """Report None when ready, or the error. Stop if the parent dies."""
+    tune_process()
     stop = threading.Event()
 
     def watch() -> None:
@@ -87,9 +89,6 @@ def _supervise(
     context = multiprocessing.get_context("spawn")
     workers: dict[Connection, BaseProcess] = {}
     stop = threading.Event()
-    # The workers fill the cores already.
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
-        os.environ.setdefault(name, "1")
 
     def start() -> None:
         ours, theirs = context.Pipe()
