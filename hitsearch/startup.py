@@ -1,5 +1,6 @@
 """Settings for a process that is hitsearch's own: a command or a worker, never a caller's."""
 
+import atexit
 import gc
 import os
 import sys
@@ -27,6 +28,8 @@ def tune_process() -> None:
     """Call this before NumPy is imported."""
     # Imports, indexing and searches make many objects and few cycles.
     gc.set_threshold(50_000)
+    # Nor is it worth looking for them on the way out.
+    atexit.register(gc.freeze)
     # The work is spread over the cores already, and these libraries' idle threads would spin.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(name, "1")

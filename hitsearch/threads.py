@@ -1,8 +1,10 @@
 """Spread NumPy and SciPy calls, which release the GIL, over the cores."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -14,13 +16,33 @@ def core_count() -> int:
 
 
 def in_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """Map in order. A single item, which is what small inputs give, starts no thread."""
-    workers = min(len(items), core_count())
-    if workers < 2:
+    """Map in order, raising the first item's error. A single item starts no thread."""
+    helpers = min(len(items), core_count()) - 1
+    if helpers < 1:
         return list(map(function, items))
+    todo, results, errors = deque(enumerate(items)), dict[int, Result](), dict[int, Exception]()
+
+    def work() -> None:
+        with suppress(IndexError):
+            while not errors:
+                number, item = todo.popleft()
+                try:
+                    results[number] = function(item)
+                except Exception as error:
+                    errors[number] = error
+
     # A pool kept between calls would hang in a forked child.
-    with ThreadPoolExecutor(workers) as pool:
-        return list(pool.map(function, items))
+    with ThreadPoolExecutor(helpers) as pool:
+        try:
+            for _ in range(helpers):
+                pool.submit(work)
+            # A caller that only waited would have to be woken after each item.
+            work()
+        finally:
+            todo.clear()
+    if errors:
+        raise errors[min(errors)]
+    return [results[number] for number in range(len(items))]
 
 
 def spans(size: int, step: int) -> list[slice]:

@@ -1,5 +1,7 @@
+import itertools
 import operator
 import os
+import signal
 
 import pytest
 
@@ -41,3 +43,18 @@ def test_a_worker_that_dies_is_reported_and_its_work_is_done(caplog):
     assert [record.getMessage() for record in caplog.records] == [
         "A worker process failed (out of luck), so its share is done here."
     ]
+
+
+def test_a_worker_that_is_suspended_while_it_answers_loses_nothing(monkeypatch, caplog):
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    answers = workers.in_batches(interrupted_answer, iter([[(50_000_000,)]]), ahead=1)
+    assert list(map(len, answers)) == [50_000_000]
+    assert not caplog.records
+
+
+def interrupted_answer(size):
+    """Signals cut a write to a pipe short, as Ctrl-Z does. The last one ends a stuck worker."""
+    ticks = itertools.count()
+    signal.signal(signal.SIGALRM, lambda *_: next(ticks) > 20_000 and os._exit(1))
+    signal.setitimer(signal.ITIMER_REAL, 0.001, 0.001)
+    return bytes(size)

@@ -53,7 +53,7 @@ def runs_of(view: View, text: str, variants: Mapping[str, Options]) -> dict[str,
 def _ranked(ranking: Ranking | None, options: Options) -> list[tuple[str, float]]:
     if ranking is None:
         return []
-    best = ranking.best_pages()[options.offset : options.offset + options.top]
+    best = ranking.best_pages(options.offset + options.top)[options.offset :]
     return [(ranking.graph.urls[page], float(ranking.score[page])) for page in best]
 
 

@@ -15,7 +15,7 @@ _SECTION_NUMBER = re.compile(
 _TITLE_SEPARATOR = re.compile(r"\s[-—–|·]\s|: ")
 _DOTTED_NAME = re.compile(r"\w+(?:\.\w+)*")
 _LOOKS_LIKE_CODE = re.compile(r"[._]|.[A-Z]")
-_SHORT_LINE = re.compile(rf"^[^\n(]{{1,{_MAX_NAME_CHARACTERS}}}(?=\(|$)", re.MULTILINE)
+_SHORT_LINE = re.compile(rf"\n([^\n(]{{1,{_MAX_NAME_CHARACTERS}}}+)(?![^\n(])")
 _EXTENSION = re.compile(r"\.\w{2,5}$")
 
 
@@ -58,7 +58,7 @@ def own_labels(page: Page, outward: Sequence[str]) -> set[str]:
     short_title = _TITLE_SEPARATOR.split(page.title, maxsplit=1)[0]
     # A line that is only a link, as in a table of contents, names another page.
     pointers = {anchor.partition("(")[0] for anchor in outward}
-    lines = set(_SHORT_LINE.findall(page.text)) - pointers
+    lines = set(_SHORT_LINE.findall("\n" + page.text)) - pointers
     return lines.union((short_title, page.title), page.headings)
 
 

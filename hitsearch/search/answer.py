@@ -26,8 +26,8 @@ def answer(view: View, typed: Query, options: Options) -> Results:
 
 
 def _results(view: View, query: AnalysedQuery, ranking: Ranking, options: Options) -> Results:
-    best = ranking.best_pages()[options.offset : options.offset + options.top]
-    results = present(view, query, ranking, best, ranking.best_hubs()[: options.hubs])
+    best = ranking.best_pages(options.offset + options.top)[options.offset :]
+    results = present(view, query, ranking, best, ranking.best_hubs(options.hubs))
     if options.explain:
         explained = tuple(
             replace(result, explanation=explain(view.db, ranking, page))

@@ -35,17 +35,19 @@ class Ranking:
         """The score without the links, as a share of the best. It is 0 without the words."""
         return self.relevance.score * self.relevance.matched / self.relevance.best
 
-    def best_pages(self) -> list[int]:
-        return self.ordered(self.score, self.listed)
+    def best_pages(self, limit: int | None = None) -> list[int]:
+        return self.ordered(self.score, self.listed, limit)
 
-    def best_hubs(self) -> list[int]:
-        return self.ordered(self.links.hub, _rounded(self.links.hub) > 0)
+    def best_hubs(self, limit: int) -> list[int]:
+        return self.ordered(self.links.hub, _rounded(self.links.hub) > 0, limit)
 
-    def ordered(self, scores: Vector, listed: Mask) -> list[int]:
-        """Sort eligible pages by score, then by text score, then by URL."""
-        pages = np.flatnonzero(listed & self.relevance.eligible)
-        order = np.lexsort((pages, -_rounded(self.text[pages]), -_rounded(scores[pages])))
-        return list(pages[order].tolist())
+    def ordered(self, scores: Vector, listed: Mask, limit: int | None = None) -> list[int]:
+        """Return the first eligible pages by score, then by text score, then by URL."""
+        pages, scores = np.flatnonzero(listed & self.relevance.eligible), _rounded(scores)
+        if limit and limit < len(pages):
+            pages = pages[scores[pages] >= np.partition(scores[pages], -limit)[-limit]]
+        order = np.lexsort((pages, -_rounded(self.text[pages]), -scores[pages]))
+        return list(pages[order[:limit]].tolist())
 
 
 def blend(relevance: Relevance, links: LinkScores) -> Ranking:

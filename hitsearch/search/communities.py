@@ -31,7 +31,7 @@ def find_communities(
     view: View, query: AnalysedQuery, ranking: Ranking, count: int
 ) -> tuple[Community, ...]:
     def best(scores: Vector, limit: int) -> dict[int, float]:
-        return {page: float(scores[page]) for page in ranking.ordered(scores, scores > 0)[:limit]}
+        return {page: float(scores[page]) for page in ranking.ordered(scores, scores > 0, limit)}
 
     def scored(scores: dict[int, float]) -> tuple[Result, ...]:
         described = describe(view, query, ranking, scores)

@@ -94,7 +94,7 @@ def _after_listed(
 
 def _contained(index: Index, ranking: Ranking, matches: Mask) -> tuple[np.ndarray, np.ndarray]:
     """Return pairs of an all-in-one page and a page whose text it holds."""
-    best = np.array(ranking.ordered(ranking.score, matches)[:_PARTS], np.int64)
+    best = np.array(ranking.ordered(ranking.score, matches, _PARTS), np.int64)
     rows = index.forward.rows(ranking.graph.ids[best])
     lengths = index.forward.pages["words"][rows]
     pairs: list[tuple[int, int]] = []

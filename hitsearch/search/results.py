@@ -87,7 +87,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         # `asdict` would make a deep copy of every number.
-        fields = vars(self) | {
+        fields: dict[str, Any] = vars(self) | {
             "highlights": list(map(list, self.highlights)),
             "section": self.section and dict(vars(self.section)),
             "also": [dict(vars(copy)) for copy in self.also],

@@ -63,7 +63,7 @@ def similar(view: View, url: str, options: Options) -> Results:
     scores = _Likeness(graph, weights, relevance.topicality, "blend", classic=False, page=page)
     likeness = scaled(scores.authority * relevance.eligible, "max")
     ranking = Ranking(graph, relevance, scores, {"authority": likeness}, likeness > 0)
-    best, hubs = ranking.best_pages()[: options.top], ranking.best_hubs()[: options.hubs]
+    best, hubs = ranking.best_pages(options.top), ranking.best_hubs(options.hubs)
     return present(view, query, ranking, best, hubs)
 
 

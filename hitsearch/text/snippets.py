@@ -1,7 +1,7 @@
 """Choose the words of a passage that best show why it matched, and mark the matches."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from itertools import compress, islice
 from math import fsum
@@ -93,6 +93,8 @@ def _chunk_terms(language: str) -> Callable[[str], tuple[str, ...]]:
 
     @lru_cache(maxsize=1 << 16)
     def terms(chunk: str) -> tuple[str, ...]:
+        if chunk.isalpha() and chunk.isascii():
+            return _terms(chunk, language)
         written = (*words.split(chunk), *words.joined(chunk))
         return tuple(term for word in written for term in _terms(word, language))
 
@@ -105,28 +107,35 @@ def _uses(text: str, language: str, wanted: Wanted) -> list[_Use]:
     is_plain = map(firsts.isdisjoint, map(_chunk_terms(language), chunks))
     spaced, uses = " " + text.replace("\n", " ") + " ", list[_Use]()
     for chunk in compress(chunks, map(not_, is_plain)):
-        start = spaced.find(f" {chunk} ")
-        while start >= 0:
-            uses += _uses_in(text, start, chunk, language, wanted)
-            start = spaced.find(f" {chunk} ", start + 1)
+        found = [
+            (begin, end, form[1:], meaning)
+            for begin, end, terms, is_joined in _pieces(chunk, language)
+            for form, meaning in wanted.items()
+            if form[0] in terms and not (is_joined and form[1:])
+        ]
+        start = -1
+        while (start := spaced.find(f" {chunk} ", start + 1)) >= 0:
+            for begin, end, rest, meaning in found:
+                if stop := _after(text, start + end, rest, language) if rest else start + end:
+                    uses.append(_Use(start + begin, stop, *meaning))
     return sorted(uses)
 
 
-def _uses_in(text: str, start: int, chunk: str, language: str, wanted: Wanted) -> Iterator[_Use]:
-    """Yield the matches that begin in the chunk at `start`."""
-    for word in words.find(chunk):
-        terms, begin, end = _terms(word[0], language), start + word.start(), start + word.end()
-        for form, meaning in wanted.items():
-            if form[0] in terms and len(form) == 1:
-                yield _Use(begin, end, *meaning)
-            elif form[0] in terms:
-                rest = list(islice(words.find(text[end:]), len(form) - 1))
-                if form[1:] == tuple(_terms(other[0], language)[0] for other in rest):
-                    yield _Use(begin, end + rest[-1].end(), *meaning)
-    for group in () if chunk.isalnum() else words.HYPHENATED.finditer(chunk):
-        for whole in words.joined(group[0]):
-            if joined := wanted.get(_terms(whole, language)[:1]):
-                yield _Use(start + group.start(), start + group.end(), *joined)
+@lru_cache(maxsize=1 << 12)
+def _pieces(chunk: str, language: str) -> list[tuple[int, int, tuple[str, ...], bool]]:
+    """Return the span and terms of each word, and of each hyphenated group, which is marked."""
+    return [(*word.span(), _terms(word[0], language), False) for word in words.find(chunk)] + [
+        (*group.span(), _terms(whole, language)[:1], True)
+        for group in words.HYPHENATED.finditer(chunk)
+        for whole in words.joined(group[0])
+    ]
+
+
+def _after(text: str, start: int, terms: tuple[str, ...], language: str) -> int | None:
+    """Return where some terms end, if they are the next in the text."""
+    found = list(islice(words.find(text[start:]), len(terms)))
+    is_match = terms == tuple(_terms(word[0], language)[0] for word in found)
+    return start + found[-1].end() if is_match else None
 
 
 def _best_start(text: str, uses: list[_Use]) -> int:

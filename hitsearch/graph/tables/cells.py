@@ -8,6 +8,7 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,8 @@ from hitsearch.graph.text import is_comment
 from hitsearch.graph.values import Coded, coded
 from hitsearch.threads import in_threads, spans
 
-BATCH = 1 << 14
+# Smaller batches fit the cache better, but the threads then wait on each other for the GIL.
+BATCH = 1 << 16
 
 _QUOTE, _NEWLINE = b'"\n'
 _QUOTED = re.compile(r' *"((?:[^"]|"")*+)"')
@@ -63,6 +65,15 @@ class _Cells:
             words &= masks
             differ[own[np.flatnonzero(words != 0) // words.shape[1]]] = True
         return differ
+
+    def texts(self, which: Integers) -> list[str]:
+        starts, texts = self.starts[which], list[str]()
+        stops = starts + self.lengths[which]
+        for batch in spans(len(which), BATCH):
+            places = map(slice, starts[batch].tolist(), stops[batch].tolist())
+            # No cell holds a line break.
+            texts += b"\n".join(map(self.data.__getitem__, places)).decode().split("\n")
+        return texts
 
     def _words(self, places: Integers, masks: NDArray[np.uint64]) -> NDArray[np.uint64]:
         """Return the bytes from each place on, in the shape of `masks`."""
@@ -187,16 +198,14 @@ def _coded(cells: _Cells, separator: str | None, *, may_be_comment: bool) -> Cod
     firsts = np.flatnonzero(codes == every)
     every[firsts] = np.arange(len(firsts))
     in_threads(lambda span: every.take(codes[span], out=codes[span]), spans(len(codes), 1 << 18))
-    starts, data = cells.starts[firsts], cells.data
-    places = zip(starts.tolist(), (starts + cells.lengths[firsts]).tolist(), strict=True)
-    raw = [data[start:stop].decode() for start, stop in places]
+    raw = cells.texts(firsts)
     values = list(map(str.strip, raw))
-    initials = {value[:1] for value in values}
-    if may_be_comment and not initials.isdisjoint("#%/") and any(map(is_comment, values)):
+    initials = set(map(itemgetter(slice(1)), values)) if may_be_comment else set()
+    if not initials.isdisjoint("#%/") and any(map(is_comment, values)):
         raise _UnusualError
     if separator is None and any(map(_SPECIAL.search, raw)):
         raise _UnusualError
-    if any('"' in cell for cell in raw):
+    if '"' in "".join(raw):
         values = list(map(_unquoted, raw))
     if values == raw:
         return Coded(values, codes)

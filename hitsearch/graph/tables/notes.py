@@ -71,6 +71,9 @@ def note_near_twins(table: Table) -> None:
     """Point out names that may be one node typed in two ways."""
     names = table.names or []
     # Only a name that folding changes can have a twin, and most files have none.
+    joined = "\n".join([*names, ""])
+    if joined.isascii() and joined.lower() == joined and ".\n" not in joined:
+        return
     changed = [name for name in names if _folded(name) != name]
     seen = {name: name for name in names} if changed else {}
     for name in changed:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from hitsearch.threads import in_threads
 
-CHUNK_BYTES = 1 << 19
+CHUNK_BYTES = 1 << 21
 
 Columns = list[NDArray[Any]]
 

@@ -105,7 +105,7 @@ def _table(
         ends = np.array([int(name.partition(".")[0]) for name in nodes.values], np.int64)[
             nodes.codes
         ]
-    elif (plain := list(map(plain_name, nodes.values))) == nodes.values:
+    elif (plain := _plain_names(nodes.values)) == nodes.values:
         names, ends = nodes
     else:
         names, merged = coded(plain)
@@ -147,6 +147,11 @@ def _attribute_names(layout: Layout, width: int) -> dict[int, str]:
 def plain_name(name: str) -> str:
     """Compose accents, and undo the apostrophe that keeps a spreadsheet from running a formula."""
     return unicodedata.normalize("NFC", name[1:] if name.startswith(_GUARDED_FORMULA) else name)
+
+
+def _plain_names(names: list[str]) -> list[str]:
+    joined = "".join(names)
+    return names if joined.isascii() and "'" not in joined else list(map(plain_name, names))
 
 
 def node_key(cell: str) -> str:
