@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -46,27 +47,36 @@ def measure(command: list[object], output: Path) -> Run:
 _WARM_QUERIES = """
 import json, sys, time
 from hitsearch import Store
-store, times = Store(sys.argv[1]), []
-for text in ["warm up", *json.load(sys.stdin)]:
+store = Store(sys.argv[1])
+for line in sys.stdin:
     start = time.perf_counter()
-    store.query(text)
-    times.append(1000 * (time.perf_counter() - start))
-print(json.dumps(times[1:]))
+    store.query(json.loads(line))
+    print(1000 * (time.perf_counter() - start), flush=True)
 """
 
 
-def warm_times(program: list[str], db: Path, texts: list[str]) -> list[float]:
-    """Return the milliseconds of each query's first run, on a store that is already open.
+def warm_times(stores: list[tuple[list[str], Path]], texts: list[str]) -> list[list[float]]:
+    """Return, for each program and its open store, the milliseconds of each query's first run.
 
-    Another release's command must lie in its source folder, as `make bench-search` lays it out.
+    They take turns at each query, so that a busy moment on the machine hits them all. Another
+    release's command must lie in its source folder, as `make bench-search` lays it out.
     """
-    source = {} if program is HITSEARCH else {"PYTHONPATH": str(Path(program[0]).parent)}
-    command = [sys.executable, "-P", "-c", _WARM_QUERIES, db]
-    return json.loads(
-        subprocess.check_output(
-            command, input=json.dumps(texts), text=True, env=os.environ | source
+
+    def start(program: list[str], db: Path) -> subprocess.Popen[str]:
+        source = {} if program is HITSEARCH else {"PYTHONPATH": str(Path(program[0]).parent)}
+        command, pipe = [sys.executable, "-P", "-c", _WARM_QUERIES, db], subprocess.PIPE
+        return subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, text=True, env=os.environ | source
         )
-    )
+
+    def ask(process: subprocess.Popen[str], text: str) -> float:
+        print(json.dumps(text), file=process.stdin, flush=True)
+        return float(process.stdout.readline())
+
+    with ExitStack() as stack:
+        running = [stack.enter_context(start(*store)) for store in stores]
+        times = [[ask(process, text) for process in running] for text in ["warm up", *texts]]
+    return [list(column) for column in zip(*times[1:], strict=True)]
 
 
 def verdict(checks: dict[str, bool]) -> int:

@@ -66,7 +66,8 @@ def milliseconds(action, *arguments):
 def query_times(program, db):
     """Return the milliseconds of a usual query, one of the commonest words, and a famous page."""
     common = [f"w{n} w{n + 1}" for n in (1, 3, 5)]
-    times = warm_times(program, db, [*(f"w{n}" for n in range(1000, 1030)), *common, "everest"])
+    texts = [*(f"w{n}" for n in range(1000, 1030)), *common, "everest"]
+    (times,) = warm_times([(program, db)], texts)
     return [median(times[:30]), median(times[30:33]), times[33]]
 
 

@@ -64,10 +64,7 @@ def compare_queries(collection, asked, programs, scratch):
     dbs = [scratch / f"{collection.name}{number}.db" for number in range(len(programs))]
     for program, db in zip(programs, dbs, strict=True):
         measure(index_command(collection, db, "whoosh", program), scratch / "out")
-    rounds = [
-        [warm_times(program, db, texts) for program, db in zip(programs, dbs, strict=True)]
-        for _ in range(3)
-    ]
+    rounds = [warm_times(list(zip(programs, dbs, strict=True)), texts) for _ in range(3)]
     label = f"warm query, {asked.name}'s topics on {collection.name}"
     for name, percent in (("median", 50), ("p95", 95)):
         figures = np.median(np.percentile(rounds, percent, axis=2), axis=0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 from scipy import sparse
@@ -56,10 +56,12 @@ class _Batch:
         self._headings: list[array[int]] = []
         self._labels: dict[str, list[array[int]]] = {f: [] for f in (*_LABEL_FIELDS, "spelled")}
         self._names: list[list[str]] = []
+        # Kept apart from the lexicon, since a cycle would hold each batch's memory for long.
+        chunks_in = cache(partial(Chunks, lexicon))
         for row, each in zip(self._pages, inputs, strict=True):
             page, before = each.page, len(self._passages)
             language = page.language or languages.detect(page.text.lstrip() or page.title)
-            chunks = lexicon.chunks(languages.stemmer_for(language))
+            chunks = chunks_in(languages.stemmer_for(language))
             self._add_text(page, chunks)
             self._add_labels(each, chunks)
             self._names.append(_names(each, language, chunks))

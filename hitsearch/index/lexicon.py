@@ -74,12 +74,6 @@ class Lexicon:
         #: Each chunk's words, and its extra terms.
         self.chunk_words: list[tuple[int, ...]] = []
         self.chunk_extras: list[tuple[str, ...]] = []
-        self._chunks: dict[str, Chunks] = {}
-
-    def chunks(self, language: str) -> "Chunks":
-        if language not in self._chunks:
-            self._chunks[language] = Chunks(self, language)
-        return self._chunks[language]
 
     def numbered(self, lists: list[tuple[str, ...]] | list[list[str]]) -> Runs:
         numbers = np.fromiter(map(self.terms.__getitem__, chain.from_iterable(lists)), np.int32)
