@@ -28,10 +28,14 @@ COPIES = 10
 #: The caches of SQLite and of resolved URLs are bounded, but a small site does not fill them.
 MAX_MEMORY_GROWTH = 0.25
 
-# The crawl's last report of progress, the only one with a total, comes before the text index.
+# This starts as the command does. The crawl's last report of progress, the only one with a total,
+# comes before the text index.
 CRAWL = """
-import json, os, sys, time, psutil, hitsearch
+import json, os, pathlib, sys, time, psutil
+from hitsearch.cli.stores import open_store
+from hitsearch.startup import tune_process
 
+tune_process()
 process, figures = psutil.Process(), {"memory": 0}
 
 def progress(stage, done, total):
@@ -44,7 +48,7 @@ def progress(stage, done, total):
         if sys.argv[3] == "stop":
             os._exit(0)
 
-with hitsearch.Store(sys.argv[2]) as store:
+with open_store(pathlib.Path(sys.argv[2]), create=True) as store:
     store.crawl(sys.argv[1], max_pages=10**6, progress=progress)
 """
 

@@ -29,3 +29,8 @@ def test_output_is_whole_after_the_command_is_suspended(tmp_path):
         process.send_signal(signal.SIGCONT)
         assert header.startswith(b"node,")
         assert process.stdout.read().count(b"\n") == 20_001
+
+
+def test_a_store_opens_without_scipy(tmp_path):
+    script = "import sys, hitsearch; hitsearch.Store('a.db').stats(); print('scipy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path) == b"False\n"

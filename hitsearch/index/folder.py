@@ -14,7 +14,6 @@ from pathlib import Path
 from hitsearch.errors import StoreError
 from hitsearch.index import manifest
 from hitsearch.index.manifest import Entry, Manifest
-from hitsearch.index.reader import LAYOUT
 from hitsearch.progress import Progress
 from hitsearch.store import pages
 from hitsearch.store.database import DISK_FULL, Connection, is_full
@@ -24,6 +23,8 @@ from hitsearch.store.stats import engine_name
 
 log = logging.getLogger(__name__)
 
+#: Raise this when terms, fields or files change, so that older indexes are rebuilt.
+LAYOUT = 6
 # Past this share of replaced pages, a rebuild costs little more and clears the deleted ones.
 _MAX_REPLACED_SHARE = 0.5
 # Characters of text, which on a slow machine take Whoosh about a minute.

@@ -1,19 +1,24 @@
 """One build of the index, held open so that it can answer whatever happens to its folder."""
 
+from __future__ import annotations
+
 import logging
 import threading
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from hitsearch.errors import HitsearchError
 from hitsearch.index import manifest
 from hitsearch.index.folder import Stamp, read_stamp
-from hitsearch.index.reader import Index, View
 from hitsearch.store import pages
 from hitsearch.store.database import Connection, Failure, File
 from hitsearch.store.readers import Reader
 from hitsearch.store.stats import engine_name
+
+if TYPE_CHECKING:
+    from hitsearch.index.reader import View
 
 log = logging.getLogger(__name__)
 
@@ -28,8 +33,11 @@ class Damaged(Exception):
 
 class Opened:
     def __init__(self, db: Reader, folder: Path, stamp: Stamp) -> None:
+        # A crawl, `stats` and `backup` open no index, and need not wait for SciPy.
+        from hitsearch.index.reader import Index, View
+
         self.stamp, self._folder, self._build = stamp, folder, folder / stamp.build
-        self._index = self._guarded(lambda: Index(self._build, stamp.engine))
+        self._view = partial(View, index=self._guarded(lambda: Index(self._build, stamp.engine)))
         # This keeps the store's file readable after another has been renamed over it.
         self._file, self._file_state = File(db.path, immutable=True), db.state.file
         db.confirm()
@@ -37,7 +45,7 @@ class Opened:
         self._noted = ""
 
     @classmethod
-    def unless_changing(cls, db: Reader, folder: Path, stamp: Stamp) -> "Opened | None":
+    def unless_changing(cls, db: Reader, folder: Path, stamp: Stamp) -> Opened | None:
         """Open an index without its lock, unless it is being updated or looks damaged."""
         if stamp.is_updating or not manifest.looks_intact(folder / stamp.build, stamp.files):
             return None
@@ -78,7 +86,7 @@ class Opened:
             return False
 
     def search(self, read: Callable[[View], T], db: Connection) -> T:
-        return self._guarded(lambda: read(View(db, self._index)))
+        return self._guarded(lambda: read(self._view(db)))
 
     def search_own_file(self, read: Callable[[View], T]) -> T:
         with self._file_turn:

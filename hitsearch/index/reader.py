@@ -15,8 +15,6 @@ from hitsearch.index.vocabulary import Vocabulary
 from hitsearch.store.database import Connection
 from hitsearch.text import languages
 
-#: Raise this when terms, fields or files change, so that older indexes are rebuilt.
-LAYOUT = 6
 _ENGLISH_LEAD = 1.25
 
 

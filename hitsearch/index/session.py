@@ -1,5 +1,7 @@
 """An open store together with its text index, which is kept in step with it."""
 
+from __future__ import annotations
+
 import logging
 import os
 import shutil
@@ -9,16 +11,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from hitsearch.errors import StoreError
 from hitsearch.index import folder as index_folder
 from hitsearch.index.opened import Damaged, Opened
-from hitsearch.index.reader import View
 from hitsearch.progress import Progress, no_progress
 from hitsearch.store import database, wal
 from hitsearch.store.readers import Changed, Reader, Readers, State
 from hitsearch.store.writer import Writer
+
+if TYPE_CHECKING:
+    from hitsearch.index.reader import View
 
 log = logging.getLogger(__name__)
 
@@ -181,7 +185,7 @@ def discard(path: Path) -> None:
         shutil.rmtree(f"{path}.index", ignore_errors=True)
 
 
-_sessions: "weakref.WeakSet[Session]" = weakref.WeakSet()
+_sessions: weakref.WeakSet[Session] = weakref.WeakSet()
 # A child shares these files' offsets with its parent, and lacks the threads that closing may join.
 _inherited: list[object] = []
 
