@@ -57,7 +57,11 @@ class _QueryCommand(click.Command):
         def is_word(arg: str) -> bool:
             return len(arg) > 1 and arg[0] == "-" and arg[1] not in "-0123456789" and arg != "-h"
 
-        return super().parse_args(ctx, [" " + arg if is_word(arg) else arg for arg in args])
+        try:
+            return super().parse_args(ctx, [" " + arg if is_word(arg) else arg for arg in args])
+        except click.NoSuchOption as error:
+            advice = "To search for it, put -- before the text."
+            raise click.UsageError(f"{error.format_message()} {advice}", ctx) from error
 
 
 @click.command(cls=_QueryCommand)

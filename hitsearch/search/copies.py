@@ -19,6 +19,8 @@ MAX_ALSO = 100
 _MAX_SURPLUS = 32
 # A page in the visitor's language is shown if it has this much of what the best copy has.
 _ENOUGH_IN_OWN_LANGUAGE = 0.5
+# Having part of a compound word is not having the word, but is better than having nothing.
+_HALF_OF_COMPOUND = 0.05
 
 
 class Copies:
@@ -146,14 +148,12 @@ def _language_ranks(tags: np.ndarray, wanted: Sequence[str]) -> Ints:
 
 def _coverage(index: Index, query: AnalysedQuery, ids: Collection[int]) -> np.ndarray:
     """Add up the weights of the query's words that each page has. It is -1 if filtered out."""
-    # Having part of a compound word is not having the word.
-    pairs = tuple(part for part in query.parts if words.is_unspaced(part.text))
-    sought = (s for s in query.words + query.compounds + pairs if s.is_topical and s.forms)
+    halves = [part for part in query.parts if not words.is_unspaced(part.text)]
     bonuses = tuple(
-        ((matches,), s.weight / 2)
-        for s in sought
+        ((matches,), s.weight / 2 * (_HALF_OF_COMPOUND if s in halves else 1))
+        for s in query.sought
         for least in (0, 1)
-        if (matches := _uses(s, least))
+        if s.is_topical and s.forms and (matches := _uses(s, least))
     )
     plan = Plan(bonuses=bonuses, required=query.required, excluded=query.excluded)
     scores = index.postings.score(plan, ids)

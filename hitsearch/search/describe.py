@@ -46,7 +46,7 @@ def describe(
         for page_id, row in zip(places, forward.rows(list(places)), strict=True)
         if row >= 0
     }
-    passages = Passages(forward, query, np.array(list(rows.values()), np.int64))
+    passages = Passages(forward, query, np.array(list(rows.values()), np.int64), query.sought)
     best = dict(zip(rows, passages.best(), strict=True))
     described = {}
     for page_id, stored in pages.read_pages(view.db, places):

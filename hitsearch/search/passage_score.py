@@ -1,5 +1,6 @@
 """Score a few pages passage by passage, from the forward index."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -41,7 +42,9 @@ class _Uses:
 class Passages:
     """The passages of some pages, laid end to end, as one query sees them."""
 
-    def __init__(self, forward: ForwardIndex, query: AnalysedQuery, rows: Rows) -> None:
+    def __init__(
+        self, forward: ForwardIndex, query: AnalysedQuery, rows: Rows, sought: Iterable[Sought]
+    ) -> None:
         self._forward, self._query, self._rows = forward, query, rows
         self._numbers = forward.passages_of(rows)
         self.table: Table = forward.passages.take(self._numbers)
@@ -50,9 +53,7 @@ class Passages:
         self.heads = np.cumsum(self._counts) - self._counts
         self._pages = np.repeat(np.arange(len(rows)), self._counts)
         # Function words would be most of the work, and add nothing.
-        telling = (
-            s for s in query.words + query.parts if s.is_topical or words.is_unspaced(s.text)
-        )
+        telling = (s for s in sought if s.is_topical or words.is_unspaced(s.text))
         self._sought = list({tuple(s.forms): s for s in telling if s.forms}.values())
         self._weights = np.array([sought.weight for sought in self._sought])
 
@@ -77,14 +78,22 @@ class Passages:
         close = (np.diff(uses.places) <= _TOGETHER) & (np.diff(uses.words) != 0)
         has_close = np.bincount(uses.passages[1:][close], minlength=len(own)) > 0
         cosines = self._forward.passage_cosines(self._numbers, self._query.vector)
-        scores = own + 3 * self._headed + has_close / 2 + cosines * (own > 0)
-        titled = np.minimum(in_headings[self.heads], 1) @ self._weights
+        # The heading `peerDeps` is a better answer to that word than `peerDepsMeta` is.
+        whole = np.zeros(counts.shape)
+        np.maximum.at(whole, (uses.passages, uses.words), uses.shares * uses.in_heading)
+        is_compound = [sought in self._query.compounds for sought in self._sought]
+        whole[:, is_compound] = np.minimum(in_headings[:, is_compound], 1)
+        # The words that the title has chose the page. The others choose the section.
+        in_title = np.minimum(in_headings[self.heads], 1)
+        scores = own + 3 * self._headed + 2 * (whole * (1 - in_title[self._pages])) @ self._weights
+        scores += has_close / 2 + cosines * (own > 0)
+        titled = in_title @ self._weights
         chosen: list[int | None] = []
-        for head, count, in_title in zip(self.heads.tolist(), self._counts, titled, strict=True):
+        for head, count, title in zip(self.heads.tolist(), self._counts, titled, strict=True):
             body = slice(head + 1, head + count)
             if not own[body].any():
                 chosen.append(None)
-            elif in_title >= max(self._headed[body].max(), 0.8 * self._weights.sum()) - 1e-9:
+            elif title >= max(self._headed[body].max(), 0.8 * self._weights.sum()) - 1e-9:
                 # The title says it all, so the reader wants the page from its start.
                 chosen.append(head + 1 + int((own[body] > 0).argmax()))
             else:

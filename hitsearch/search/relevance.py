@@ -100,7 +100,8 @@ def measure_relevance(index: Index, query: AnalysedQuery, plan: Plan, graph: Sub
     others = np.flatnonzero(eligible & ~graph.in_root)
     others = others[np.argsort(-promise[others].round(4), kind="stable")[:MORE_PAGES_READ]]
     read = np.concatenate([np.flatnonzero(graph.in_root), others])
-    for name, values in Passages(forward, query, rows[read]).signals(vector).items():
+    passages = Passages(forward, query, rows[read], query.words + query.parts)
+    for name, values in passages.signals(vector).items():
         signals[name] = np.zeros(graph.size)
         signals[name][read] = values.clip(0)
     for name in _PARTS["meaning"] if query.language != ENGLISH else ():

@@ -157,3 +157,9 @@ def test_help_is_light_and_the_version_is_shown():
     assert "click" in imports
     assert not any(heavy in imports for heavy in ("numpy", "flask", "requests", "whoosh"))
     assert __version__ in run_process("--version").stdout
+
+
+def test_a_flag_that_is_taken_for_an_option_gets_advice_that_works(run, store):
+    store.add(page("push", "Use --force-with-lease."))
+    assert "put -- before the text" in run("query", "--force-with-lease", status=2).stderr
+    assert url("push") in run("query", "--", "--force-with-lease").stdout

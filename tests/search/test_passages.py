@@ -59,3 +59,28 @@ def test_a_result_leads_to_the_section_that_defines_the_query(manual, run):
 
 def test_a_query_for_the_title_leads_to_the_top_of_the_page(manual):
     assert manual.query("options").results[0].section is None
+
+
+@pytest.mark.parametrize(
+    ("text", "heading"),
+    [
+        ("tool commit --amend", "--amend"),
+        ("tool commit -G", "-G"),
+        ("tool commit -g", "-g"),
+        ("peerDeps", "peerDeps"),
+    ],
+)
+def test_the_section_is_the_entry_for_just_what_was_typed(store, tmp_path, text, heading):
+    entries = {
+        "--fixup=amend:commit": "Amend a commit with this tool.",
+        "--amend": "Replace the last one.",
+        "-g": "Walk the logs.",
+        "-G": "Look for a pattern.",
+        "peerDepsMeta": "More on peerDeps: which peerDeps are optional peerDeps.",
+        "peerDeps": "What a plugin needs.",
+    }
+    body = "".join(f"<dt>{term}</dt><dd>{says}</dd>" for term, says in entries.items())
+    html = f"<title>tool commit</title><p>The tool can commit.</p><dl>{body}</dl>"
+    store.index(write_files(tmp_path / "site", {"commit.html": html}), base_url=SITE)
+    store.add(fillers(9))
+    assert store.query(text).results[0].section.heading == heading

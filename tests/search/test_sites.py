@@ -220,3 +220,19 @@ def test_an_update_equals_a_fresh_index_as_the_template_comes_and_goes(store, tm
         with Store(tmp_path / f"{number}.db") as fresh:
             for text in ("almanac", "winch", "topic1x", "topic2x", "harbour"):
                 assert found(store, text) == found(fresh, text)
+
+
+@pytest.mark.parametrize("suffix", ["html", "xhtml", "pdf", "md"])
+def test_translations_named_by_a_suffix_are_one_result(store, suffix):
+    for seed, code in enumerate(("en", "de")):
+        store.add(replace(page(f"guide.{code}.{suffix}", f"walrus {prose(seed)}"), language=code))
+    assert found(store, "walrus", language="de") == [f"guide.de.{suffix}"]
+
+
+def test_the_copy_with_the_halves_of_a_compound_is_shown(store):
+    texts = {"en": "Encrypting a disk.", "de": "Die Verschlüsselung einer Festplatte."}
+    for code, text in texts.items():
+        store.add(replace(page(f"{code}/disk", text), language=code))
+    store.add(replace(page("handbuch", "Festplattenverschlüsselung"), language="de"))
+    store.add(replace(filler, language="en") for filler in fillers(9))
+    assert found(store, "Festplattenverschlüsselung") == ["handbuch", "de/disk"]
