@@ -14,7 +14,7 @@ from hitsearch.graph.values import as_list, coded, find_name, kind_of, parse_val
 
 log = logging.getLogger(__name__)
 
-_TOTALS = ("all", "total", "sum", "grand total")
+TOTALS = ("all", "total", "sum", "grand total")
 
 
 def where(graph: Graph, conditions: Sequence[tuple[str, str]], *, may_be_empty: bool) -> Graph:
@@ -53,7 +53,7 @@ def _comparable(value: object) -> object:
 def without_totals(matrix: Graph) -> Graph:
     """Drop the row and column of a labelled matrix that are called totals, if they do add up."""
     weights = matrix.edge_attributes.get("weight", np.ones(len(matrix.sources)))
-    is_total = np.array([str(name).casefold() in _TOTALS for name in matrix.names], dtype=bool)
+    is_total = np.array([str(name).casefold() in TOTALS for name in matrix.names], dtype=bool)
     if not is_total.any() or kind_of(weights) == "string":
         return matrix
     for own, other in ((matrix.sources, matrix.targets), (matrix.targets, matrix.sources)):

@@ -24,6 +24,7 @@ _NAME = "the table"
 
 def from_frame(frame: Any, source: Hashable, target: Hashable, weight: Hashable) -> Graph:
     """Read a table of edges or a labelled matrix, with its weights checked."""
+    frame = _with_ends_in_columns(frame, source, target)
     if len(set(map(str, frame.columns))) < len(frame.columns):
         raise InputError("two columns have the same name; rename one")
     columns = {name: frame[name] for name in frame.columns}
@@ -32,6 +33,15 @@ def from_frame(frame: Any, source: Hashable, target: Hashable, weight: Hashable)
             raise InputError("`weight` names a column of an edge table, but this is a matrix")
         return _from_labelled(*labelled)
     return from_columns(columns, source, target, weight)
+
+
+def _with_ends_in_columns(frame: Any, source: Hashable, target: Hashable) -> Any:
+    """Take the source and target out of the index, where `groupby` leaves them."""
+    named = getattr(getattr(frame, "index", None), "names", ())
+    levels = [name for name in named if name is not None and name not in frame.columns]
+    in_index, in_columns = (names_both_ends(list(map(str, n))) for n in (levels, frame.columns))
+    is_there = source in levels or target in levels or (in_index and not in_columns)
+    return frame.reset_index(levels) if is_there else frame
 
 
 def from_columns(

@@ -15,6 +15,11 @@ Kind = Literal["int", "float", "string"]
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+# A number that has both marks shows which of them is the decimal one.
+_GROUPED = [
+    (re.compile(rf"[+-]?([1-9]\d{{0,2}}([{a}]\d{{3}})+|\d+)([{b}]\d+)?"), a, b)
+    for a, b in ((",", "."), (".", ","))
+]
 
 
 class Coded(NamedTuple):
@@ -64,6 +69,10 @@ def parse_column(cells: Sequence[str], *, commas_are_decimal: bool = False) -> l
     ([1.5, None, 1.25], ['1,250', '2'])
     """
     distinct = set(cells) - {""}
+    for grouped, thousands, decimal in _GROUPED:
+        has_both = any(thousands in cell and decimal in cell for cell in distinct)
+        if has_both and all(map(grouped.fullmatch, distinct)):
+            return [parse_value(c.replace(thousands, "").replace(decimal, ".")) for c in cells]
     with_comma = [cell for cell in distinct if "," in cell]
     ambiguous = bool(with_comma) and (
         any("." in cell for cell in distinct)

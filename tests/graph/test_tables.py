@@ -3,7 +3,7 @@
 import pytest
 
 from hitsearch.errors import InputError
-from tests.graph.reading import arrows, read
+from tests.graph.reading import arrows, edges, read
 
 
 @pytest.mark.parametrize(
@@ -115,3 +115,31 @@ def test_a_crawl_in_an_unknown_language_draws_a_warning(caplog):
 )
 def test_which_rows_vote(content, expected):
     assert arrows(read(content)) == expected
+
+
+@pytest.mark.parametrize(
+    "rows", ['a,b,"1,250.50"\nb,c,"2,000"\nc,a,0.5\n', 'a,b,"1.250,50"\nb,c,2.000\nc,a,"0,5"\n']
+)
+def test_a_weight_with_both_marks_settles_its_column(rows):
+    weighted = edges(read("from,to,amount\n" + rows), "amount")
+    assert [weight for *_, weight in weighted] == [1250.5, 2000, 0.5]
+
+
+def test_weights_in_two_styles_are_refused():
+    with pytest.raises(InputError, match="line 2"):
+        edges(read('from,to,amount\na,b,"1,250.50"\nb,c,"1.250,50"\n'), "amount")
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        ("a,b\nb,c\nTotal,Total\n", "line 4: read as an edge; if it is a total"),
+        ("1,2\n2,NULL\n3,NULL\n", "line 3: 'NULL' is read as a node"),
+        ("total,b\nb,c\ntotal,c\n", None),
+        ("NA,EU\nEU,AS\n", None),
+    ],
+)
+def test_a_total_or_a_missing_id_that_becomes_a_node_gets_a_warning(rows, warning, caplog):
+    assert len(edges(read("from,to\n" + rows))) == rows.count("\n")
+    warnings = [record.getMessage() for record in caplog.records if record.levelname == "WARNING"]
+    assert [warning in message for message in warnings] == [True] * bool(warning)

@@ -138,3 +138,10 @@ def test_squares_of_two_keep_their_released_readings_and_say_which(caplog):
     assert list(pagerank(np.array([[0, 5], [7, 0]])).scores) == [0, 1]
     assert sorted(pagerank([[0, 5], [7, 0]]).scores) == [0, 5, 7]
     assert ["2 by 2 matrix" in note for note in caplog.messages] == [True, False]
+
+
+def test_ends_in_the_index_are_found():
+    grouped = FRAME.groupby(["source", "target"]).sum()
+    assert same(grouped, EDGES, weight="weight")
+    assert same(grouped.rename_axis(["p", "q"]), EDGES, source="p", target="q", weight="weight")
+    assert same(FRAME.assign(year=1, row=range(4)).set_index(["year", "row"]), PAIRS)

@@ -71,6 +71,7 @@ def _graph(table: Table, opening: bytes, options: ReadOptions) -> Graph:
     if len(table) != promised:
         notes.check_first_row(table, options)
     notes.note_other_dialects(table)
+    notes.note_false_nodes(table)
     notes.note_near_twins(table)
     format = {None: "edgelist", "\t": "tsv" if layout.header else "edgelist"}
     graph = Graph(

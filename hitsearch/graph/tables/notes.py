@@ -3,15 +3,19 @@
 import logging
 import re
 import unicodedata
+from itertools import filterfalse, islice
 
 import numpy as np
 
+from hitsearch.graph.filters import TOTALS
 from hitsearch.graph.tables.columns import is_url, listed
 from hitsearch.graph.tables.table import Table
 from hitsearch.graph.text import ReadOptions, Text, excerpt
 from hitsearch.graph.values import is_number, kind_of
 
 log = logging.getLogger(__name__)
+
+_MISSING = ("null", "none", "na", "n/a", "#n/a", "\\n")
 
 
 def check_first_row(table: Table, options: ReadOptions) -> None:
@@ -65,6 +69,23 @@ def note_other_dialects(table: Table) -> None:
 def _note_first(text: Text, pattern: bytes, remark: str) -> None:
     if found := re.search(pattern, text.data):
         text.note(text.data.count(b"\n", 0, found.start()) + 1, remark)
+
+
+def note_false_nodes(table: Table) -> None:
+    """Point out a last row of totals, and a word for "missing" among numbered nodes."""
+    if not table.names:
+        return
+    last = int(table.sources[-1])
+    if table.names[last].casefold() in TOTALS and last not in table.sources[:-1]:
+        table.text.note(
+            table.line_of(len(table) - 1), "read as an edge; if it is a total, delete it"
+        )
+    words = list(islice(filterfalse(is_number, table.names), 2))
+    if len(words) == 1 and words[0].casefold() in _MISSING:
+        node = table.names.index(words[0])
+        row = int(((table.sources == node) | (table.targets == node)).argmax())
+        remark = f"{excerpt(words[0])} is read as a node; if it means none, delete its rows"
+        table.text.note(table.line_of(row), remark)
 
 
 def note_near_twins(table: Table) -> None:

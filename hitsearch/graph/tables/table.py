@@ -78,7 +78,8 @@ def _read_lines(text: Text, layout: Layout) -> Table:
             continue
         if len(cells) < least or not (cells[source] and cells[target]):
             found = excerpt((layout.separator or " ").join(cells))
-            raise text.error(number, f"expected a source and a target, but found {found}")
+            advice = "; fill in the empty or merged cell, or delete the row" * bool(header)
+            raise text.error(number, f"expected a source and a target, but found {found}{advice}")
         first_width = first_width or len(cells)
         if len(cells) != (len(header) if header else first_width):
             _check_ragged(text, layout, number, cells, first_width)
