@@ -13,8 +13,9 @@ _LANGUAGE = rf"(?:{_CODES})(?:[-_](?:[a-z]{{2}}|hans|hant|latn|cyrl|419))?"
 _REGIONAL = re.compile(rf"[/.](?:{_CODES})[-_]", re.IGNORECASE)
 _LANGUAGE_FOLDER = re.compile(_LANGUAGE, re.IGNORECASE)
 _LANGUAGE_HOST = re.compile(rf"({_LANGUAGE})\.(?=.+\.)")
+_PAGE_SUFFIX = "|".join(map(re.escape, (*urls.HTML_SUFFIXES, ".pdf", ".md")))
 _LANGUAGE_SUFFIX = re.compile(
-    rf"\.({_LANGUAGE})(?=\.(?:[xs]?html?|pdf|md)$)|(?<=\.html)\.({_LANGUAGE})$", re.IGNORECASE
+    rf"\.({_LANGUAGE})(?=(?:{_PAGE_SUFFIX})$)|(?<=\.html)\.({_LANGUAGE})$", re.IGNORECASE
 )
 _LANGUAGE_PARAMETER = re.compile(r"(?:lang|language|locale|hl)=")
 _NUMBERED = re.compile(r"(v|version-)?(\d{1,4}(?:\.(?:\d{1,4}|x)){0,3})(-?(?:a|b|rc|dev)\w*)?")

@@ -3,13 +3,17 @@
 import re
 import string
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 from ipaddress import ip_address
+from typing import TYPE_CHECKING
 from urllib.parse import unquote_to_bytes
 
 import ada_url
 
 from hitsearch.errors import InputError
+
+if TYPE_CHECKING:
+    from publicsuffixlist import PublicSuffixList
 
 HTML_SUFFIXES = (".html", ".htm", ".xhtml", ".shtml")
 
@@ -135,6 +139,14 @@ def hostname(url: str) -> str:
     ('www.example.org', '::1')
     """
     return re.sub(r":\d+$", "", authority(url)).strip("[]")
+
+
+@cache
+def public_suffixes() -> "PublicSuffixList":
+    """Return the Public Suffix List, which is read from its package on first use."""
+    from publicsuffixlist import PublicSuffixList
+
+    return PublicSuffixList()
 
 
 def port(url: str) -> int:

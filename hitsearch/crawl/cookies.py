@@ -3,7 +3,6 @@
 import re
 import threading
 from email.message import Message
-from functools import cache
 from http.cookiejar import Cookie, CookieJar, DefaultCookiePolicy
 from types import SimpleNamespace
 from typing import Any
@@ -107,14 +106,8 @@ class _Policy(DefaultCookiePolicy):
         domain, host = cookie.domain.lstrip("."), urls.hostname(request.full_url)
         if cookie.domain_specified and domain != host:
             # No site may set a cookie for all of co.uk, or for part of an IP address.
-            is_shared = domain.rpartition(".")[2].isdigit() or _suffixes().is_public(domain)
+            is_address = domain.rpartition(".")[2].isdigit()
+            is_shared = is_address or urls.public_suffixes().is_public(domain)
             if is_shared or not host.endswith(f".{domain}"):
                 return False
         return super().set_ok(cookie, request)
-
-
-@cache
-def _suffixes() -> Any:
-    from publicsuffixlist import PublicSuffixList
-
-    return PublicSuffixList()

@@ -75,6 +75,16 @@ def whole(db: Connection) -> Subgraph:
     return _subgraph(links.packed_links(db, pages.page_ids(db)), ())
 
 
+def linked_pairs(size: int, sources: Ints, targets: Ints, votes: Mask) -> tuple[Ints, Ints, Mask]:
+    """Return links as a `Subgraph` holds them, without self-links or those to a target of -1."""
+    inside = (targets >= 0) & (sources != targets)
+    # The lowest bit sorts a pair's voting link before its other links.
+    keys = np.sort(((sources * size + targets) * 2 + ~votes)[inside])
+    keys = keys[np.diff(keys >> 1, prepend=-1) != 0]
+    sources, targets = np.divmod(keys >> 1, max(size, 1))
+    return sources, targets, keys & 1 == 0
+
+
 def _rows(db: Connection, kept: _Kept, ids: Collection[int]) -> list[_Row]:
     if missing := list(filterfalse(kept.rows.__contains__, ids)):
         kept.rows.update(
@@ -98,12 +108,7 @@ def _subgraph(rows: list[_Row], root: Collection[int]) -> Subgraph:
     place = np.zeros(max(ids.max(initial=0), target_ids.max(initial=0)) + 1, np.int32)
     place[ids] = np.arange(1, size + 1)
     targets = place[target_ids] - 1
-    inside = (targets >= 0) & (sources != targets)
-    # The lowest bit sorts a pair's voting link before its other links.
-    keys = np.sort(((sources * size + targets) * 2 + (signed_targets < 0))[inside])
-    keys = keys[np.diff(keys >> 1, prepend=-1) != 0]
-    pair_sources, pair_targets = np.divmod(keys >> 1, max(size, 1))
-    votes = keys & 1 == 0
+    pair_sources, pair_targets, votes = linked_pairs(size, sources, targets, signed_targets >= 0)
     leaving = np.bincount(sources[(targets < 0) & (signed_targets > 0)], minlength=size)
     return Subgraph(
         ids,

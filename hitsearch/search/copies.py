@@ -6,7 +6,7 @@ import numpy as np
 
 from hitsearch.index.engine import Among, Match, Plan, Term
 from hitsearch.index.reader import Index, View
-from hitsearch.search.base_set import Ints, Subgraph
+from hitsearch.search.base_set import Ints, Subgraph, linked_pairs
 from hitsearch.search.forms import HIT_FIELDS
 from hitsearch.search.query import AnalysedQuery, Sought
 from hitsearch.search.results import Copy
@@ -79,11 +79,9 @@ class Copies:
         kept, moved = order[is_first], np.empty(graph.size, np.int64)
         moved[order], size = np.cumsum(is_first) - 1, len(kept)
 
-        sources, targets = moved[graph.sources], moved[graph.targets]
-        # The lowest bit sorts a pair's voting link before its other links.
-        keys = np.sort(((sources * size + targets) * 2 + ~graph.votes)[sources != targets])
-        keys = keys[np.diff(keys >> 1, prepend=-1) != 0]
-        (sources, targets), votes = np.divmod(keys >> 1, size), keys & 1 == 0
+        sources, targets, votes = linked_pairs(
+            size, moved[graph.sources], moved[graph.targets], graph.votes
+        )
         out_links = np.bincount(sources[votes], minlength=size)
         np.maximum.at(out_links, moved, graph.out_links)
         in_root = np.bincount(moved, graph.in_root, size) > 0

@@ -3,8 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
-from typing import TYPE_CHECKING
+from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -16,9 +15,6 @@ from hitsearch.search.base_set import Ints, Mask, Subgraph
 from hitsearch.search.options import Options, SameHost
 from hitsearch.store import links, pages
 from hitsearch.store.database import Connection
-
-if TYPE_CHECKING:
-    from publicsuffixlist import PublicSuffixList
 
 # With fewer parties linking out to others, there is no independent opinion to prefer.
 MANY_PARTIES = 3
@@ -122,14 +118,7 @@ def _numbered(graph: Subgraph, owner: Callable[[str], str]) -> Ints:
 def _party(url: str) -> str:
     name = urls.hostname(url)
     is_address = ":" in name or name.rpartition(".")[2].isdigit()
-    return name if is_address else _public_suffixes().privatesuffix(name) or name
-
-
-@cache
-def _public_suffixes() -> "PublicSuffixList":
-    from publicsuffixlist import PublicSuffixList
-
-    return PublicSuffixList()
+    return name if is_address else urls.public_suffixes().privatesuffix(name) or name
 
 
 def _group_sizes(keys: Ints) -> Ints:

@@ -29,7 +29,7 @@ _NUMERIC_BYTES = b"0123456789.eE+- \t\n"
 
 
 def line_chunks(data: bytes, start: int, end: int) -> list[tuple[int, int]]:
-    """Cut a stretch of text, at line ends, into pieces that fit in a core's cache."""
+    """Cut a stretch of text, at line ends, into pieces for threads to share."""
     chunks = []
     while start < end:
         stop = data.find(b"\n", start + CHUNK_BYTES, end) + 1 or end
