@@ -3,12 +3,15 @@
 The score is a weighted sum of signals, so the weights are chosen to raise a smooth form of
 nDCG@10, by gradient descent. The link signals depend on the text weights, so
 after copying the result into weights.py, run this again until it settles.
+
+With --model, only the transformer's weight is fitted, since the others must also serve without it.
 """
 
 import argparse
 import pickle
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +35,7 @@ PENALTY = 1.5e-5
 UNITS = {name: 5 for name in NAMES if "meaning" in name} | {
     **dict.fromkeys(("all identifiers", "own name", "anchor name", "definition"), 4),
     **dict.fromkeys(("title name", "coverage", "density", "authority"), 3),
-    **{"all words": 4, "hosts": 3, "length": 0.4, "shallow": 0.3},
+    **{"all words": 4, "hosts": 3, "transformer": 20, "length": 0.4, "shallow": 0.3},
 }
 # The judged topics seldom turn on these, but tests/search shows cases that do.
 LEAST = {"address": (0.3, 0.3), "all words": (32, 0), "all identifiers": (45, 0)}
@@ -70,16 +73,16 @@ def topic_signals(snapshot, text, collection):
     for column, name in enumerate(NAMES):
         if name in known:
             table[:, column] = known[name][pages]
-        else:
+        elif name != "transformer":
             plan = make_plan(query, dict.fromkeys(NAMES, 0) | {name: 1})
             table[:, column] = list(map(snapshot.index.postings.score(plan, ids).get, ids))
     rest = ranking.score[pages] * ranking.relevance.best - table @ list(weights_for(query).values())
     return [same_page(graph.urls[page]) for page in pages], table, rest, query.is_question
 
 
-def collection_rows(folder):
+def collection_rows(folder, model):
     collection, rows = read_collection(folder), []
-    manager = SearcherManager(indexed(folder), create=False)
+    manager = SearcherManager(indexed(folder, model=model), create=False)
     for topic, text in collection.topics.items():
         urls, table, rest, is_question = manager.search(
             lambda v, text=text: topic_signals(v, text, collection)
@@ -107,7 +110,8 @@ def ndcg(examples, weights):
     return np.bincount(examples.collection, gains * examples.worth, len(FITTED))
 
 
-def fit(examples, *, held_out=None, without=()):
+def fit(examples, fixed, *, held_out=None):
+    """`fixed` gives some signals their pair of weights. The others are fitted."""
     emphasis = np.array([EMPHASIS[name] * (site_of(name) != held_out) for name in FITTED])
     topics, places = np.nonzero(examples.relevant)
     worth = (examples.worth * emphasis[examples.collection])[topics] / emphasis.sum()
@@ -135,7 +139,9 @@ def fit(examples, *, held_out=None, without=()):
         return 1000 * value, 1000 * gradient.ravel()
 
     bounds = [
-        (0, 0) if name in without else (LEAST.get(name, (0, 0))[row] / unit, None)
+        (fixed[name][row] / unit,) * 2
+        if name in fixed
+        else (LEAST.get(name, (0, 0))[row] / unit, None)
         for row in (0, 1)
         for name, unit in zip(NAMES, units, strict=True)
     ]
@@ -153,25 +159,33 @@ def main():
     parser.add_argument("data", type=Path, help="the folder that holds the collections")
     parser.add_argument("--reuse", action="store_true", help="take the last run's signals")
     parser.add_argument("--signals", action="store_true", help="refit without each signal in turn")
+    parser.add_argument("--model", help="fit the weight of this transformer, such as minilm")
     arguments = parser.parse_args()
-    saved = arguments.data / "signals.pickle"
+    saved = arguments.data / f"signals{'-model' * bool(arguments.model)}.pickle"
     if not arguments.reuse:
         with ProcessPoolExecutor() as pool:
-            lists = pool.map(collection_rows, [arguments.data / name for name in FITTED])
+            folders = [arguments.data / name for name in FITTED]
+            lists = pool.map(partial(collection_rows, model=arguments.model), folders)
             saved.write_bytes(pickle.dumps([row for rows in lists for row in rows]))
     examples = Examples(*map(np.array, zip(*pickle.loads(saved.read_bytes()), strict=True)))
-    fitted = fit(examples)
+    fixed = {
+        name: (FOR_KEYWORDS[name], FOR_QUESTIONS[name])
+        for name in NAMES
+        if (name == "transformer") != bool(arguments.model)
+    }
+    fitted = fit(examples, fixed)
     for name, pair in zip(NAMES, fitted.T, strict=True):
         print(f'    "{name}": ({pair[0]:.1f}, {pair[1]:.1f}),')
     print(f"\n| nDCG@10 | {' | '.join(FITTED)} | mean |\n|---{'|---:' * (len(FITTED) + 1)}|")
     current = np.array([list(FOR_KEYWORDS.values()), list(FOR_QUESTIONS.values())])
     print_row("Current weights", ndcg(examples, current))
     print_row("Fitted to all", scores := ndcg(examples, fitted))
-    unseen = {s: ndcg(examples, fit(examples, held_out=s)) for s in set(map(site_of, FITTED))}
+    sites = set(map(site_of, FITTED))
+    unseen = {site: ndcg(examples, fit(examples, fixed, held_out=site)) for site in sites}
     held_out = [unseen[site_of(name)][number] for number, name in enumerate(FITTED)]
     print_row("Fitted to the other sites", np.array(held_out))
-    for name in NAMES if arguments.signals else ():
-        print_row(name, scores - ndcg(examples, fit(examples, without=[name])), "+.3f")
+    for name in [name for name in NAMES if name not in fixed and arguments.signals]:
+        print_row(name, scores - ndcg(examples, fit(examples, fixed | {name: (0, 0)})), "+.3f")
 
 
 if __name__ == "__main__":

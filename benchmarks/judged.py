@@ -54,9 +54,13 @@ def index_command(collection: Path, db: Path, engine: str, program=HITSEARCH) ->
     return [*program, "index", *source, "--db", db, "--engine", engine]
 
 
-def indexed(collection: Path, engine: str = "whoosh") -> Path:
-    """Bring the store that is kept in a collection's folder up to date, and return its path."""
+def indexed(collection: Path, engine: str = "whoosh", model: str | None = None) -> Path:
+    """Bring the store that is kept in a collection's folder up to date, and return its path.
+
+    A model has a store of its own, which keeps its vectors from one run to the next.
+    """
     collection = collection.with_name(collection.name.removesuffix(HUBS_SUFFIX))
-    db = collection / f"{engine}.db"
-    measure(index_command(collection, db, engine), collection / "index.log")
+    db = collection / f"{Path(model).name if model else engine}.db"
+    command = index_command(collection, db, engine) + (["--model", model] if model else [])
+    measure(command, collection / "index.log")
     return db

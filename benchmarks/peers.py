@@ -8,7 +8,9 @@ import numpy as np
 import Stemmer
 import tantivy
 
+from hitsearch.store.queries import vectors as stored_vectors
 from hitsearch.text import vectors
+from hitsearch.text.models import Model, encoder_for
 
 DEPTH = 300
 _STEMMERS = {"de": "german"}
@@ -109,6 +111,18 @@ def vector_scores(pages):
     )
 
 
+def encoder_scores(db, ids):
+    """Score each page by its closest passage, with the encoder and the vectors of a store."""
+    encoder, stored = (
+        encoder_for(Model(**stored_vectors.model(db))),
+        stored_vectors.of_pages(db, ids),
+    )
+    rows = [np.frombuffer(vector, np.int8) for page in ids for vector in stored[page]]
+    firsts = np.cumsum([0, *(len(stored[page]) for page in ids)])[:-1]
+    matrix = vectors.unit(np.array(rows, np.float32))
+    return lambda text: np.maximum.reduceat(matrix @ encoder.query(text), firsts)
+
+
 def _best(scores):
     return np.argsort(-scores, kind="stable")[:DEPTH].tolist()
 
@@ -119,13 +133,17 @@ def _scaled(scores):
     return (scores - ranked[99]) / (ranked[0] - ranked[99] or 1)
 
 
-def all_peers(pages, language):
-    words, meaning = bm25s_scores(pages, language), vector_scores(pages)
+def all_peers(pages, language, encoder=None):
+    """`encoder` is what `encoder_scores` gives for these pages."""
+    words = bm25s_scores(pages, language)
+
+    def fused(meaning):
+        return lambda text: _best(_scaled(words(text)) + _scaled(meaning(text)))
+
     return {
         "Tantivy, stock": stock_tantivy(pages, language),
         "SQLite FTS5, title × 5": fts5(pages, language),
         "bm25s": lambda text: _best(words(text)),
-        "bm25s + the same vectors": lambda text: _best(
-            _scaled(words(text)) + _scaled(meaning(text))
-        ),
+        "bm25s + the same vectors": fused(vector_scores(pages)),
+        **({"bm25s + the same model": fused(encoder)} if encoder else {}),
     }

@@ -10,13 +10,14 @@ import string
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 
 import ir_measures
 import numpy as np
 from judged import FITTED, HUBS_SUFFIX, indexed, read_collection, same_page
-from peers import DEPTH, all_peers
+from peers import DEPTH, all_peers, encoder_scores
 from processes import verdict
 
 from hitsearch.evaluation.measures import runs_of
@@ -28,11 +29,13 @@ from hitsearch.search.scoring.distillation import shown_hubs
 from hitsearch.store.queries import pages
 from hitsearch.text import syntax
 
+WITH_MODEL = "blend, with the model"
 #: The least nDCG@10 that each row may have.
 TARGETS = {
     "blend": {"ray": 0.535, "pyso": 0.544, "pyweb": 0.461, "webkb": 0.62, "office-de": 0.695}
     | {"office-ja": 0.666, "vosdroits": 0.555, "postgres": 0.895, "sqlite": 0.912, "python": 0.918}
     | {"wikipedia": 0.523, "cacm": 0.554, "cran": 0.35, "vis": 0.285},
+    WITH_MODEL: {"ray": 0.55, "pyso": 0.585},
     "hits": {"cran": 0.49, "vis": 0.26, "wikipedia": 0.4, "postgres": 0.75},
     "hubs": {"vis-hubs": 0.26},
 }
@@ -108,7 +111,7 @@ def link_scores(manager, collection, rows):
     return {row: ndcg(collection, {t: run[row] for t, run in runs.items()}) for row in rows}
 
 
-def collection_scores(folder):
+def collection_scores(folder, model):
     collection, manager = read_collection(folder), SearcherManager(indexed(folder), create=False)
     if folder.name.endswith(HUBS_SUFFIX):
         return link_scores(manager, collection, ["hubs", "the count, for hubs"])
@@ -120,9 +123,15 @@ def collection_scores(folder):
         rng = random.Random(1)
         changed = {topic: change(text, rng) for topic, text in collection.topics.items()}
         scores[name] = measured(manager, replace(collection, topics=changed), BLEND)["blend"]
-    stored = manager.read(lambda db: [p for _, p in pages.read_pages(db, pages.page_ids(db))])
+    encoder = None
+    if model != "none":
+        manager = SearcherManager(indexed(folder, model=model), create=False)
+        scores[WITH_MODEL] = measured(manager, collection, BLEND)["blend"]
+        encoder = manager.read(lambda db: encoder_scores(db, sorted(pages.page_ids(db))))
+    by_id = manager.read(lambda db: dict(pages.read_pages(db, pages.page_ids(db))))
+    stored = [by_id[page_id] for page_id in sorted(by_id)]
     language = manager.search(lambda snapshot: next(filter(None, snapshot.index.languages)))
-    for name, search in all_peers(stored, language).items():
+    for name, search in all_peers(stored, language, encoder).items():
         run = {t: [stored[n].url for n in search(text)] for t, text in collection.topics.items()}
         scores[name] = ndcg(collection, run)
     return scores
@@ -142,6 +151,13 @@ def checks(table):
             f"{row} reaches {score} on {name}": round(table[name][row], 3) >= score
             for row, targets in TARGETS.items()
             for name, score in targets.items()
+            if row in table[name]
+        },
+        **{
+            f"the model loses at most {MOST_LOST} on {name}": s["blend"] - s[WITH_MODEL]
+            <= MOST_LOST
+            for name, s in table.items()
+            if WITH_MODEL in s
         },
         f"links gain {LINK_GAIN} on the mean": (
             fmean(s["blend"] - s["text"] for s in each) >= LINK_GAIN
@@ -159,13 +175,13 @@ def checks(table):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds the collections")
-    data = parser.parse_args().data
+    parser.add_argument("--model", default="minilm", help="a transformer, or none to do without")
+    arguments = parser.parse_args()
+    data, scores_of = arguments.data, partial(collection_scores, model=arguments.model)
     present = {path.parent.name for path in data.glob("*/qrels.txt")}
     names = [name for name in FITTED if name in present] + sorted(present - set(FITTED))
     with ProcessPoolExecutor() as pool:
-        table = dict(
-            zip(names, pool.map(collection_scores, [data / n for n in names]), strict=True)
-        )
+        table = dict(zip(names, pool.map(scores_of, [data / n for n in names]), strict=True))
     hubs = [name for name in names if name.endswith(HUBS_SUFFIX)]
     for title, part in (
         ("The weights were fitted to these.", [name for name in names if name in FITTED]),

@@ -1,10 +1,11 @@
 """The store as programs use it: add pages, search them."""
 
 import copy
+import os
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -32,7 +33,7 @@ from hitsearch.search.options import (
     Sort,
 )
 from hitsearch.search.results import Results
-from hitsearch.store.queries import pages
+from hitsearch.store.queries import pages, vectors
 from hitsearch.store.queries.stats import Stats, engine_name, read_stats
 from hitsearch.store.sqlite.connection import Connection
 from hitsearch.store.sqlite.memo import Memo, store_version
@@ -72,7 +73,7 @@ class Store:
     def add(self, pages: Page | Iterable[Page]) -> Changes:
         """Store pages, replacing any that have the same URLs."""
         tally, pages = Tally(), [pages] if isinstance(pages, Page) else pages
-        with self._manager.writing() as writer:
+        with self._writing() as writer:
             load(writer, (Found(clean_page(page), "api") for page in pages), tally, no_progress)
         return tally.changes()
 
@@ -88,6 +89,7 @@ class Store:
         engine: str | None = None,
         synonyms: StrPath | None = None,
         pins: StrPath | None = None,
+        model: StrPath | None = None,
         rebuild: bool = False,
         progress: Progress = no_progress,
     ) -> Changes:
@@ -101,7 +103,7 @@ class Store:
         patterns = _patterns(include), _patterns(exclude)
         options = IndexOptions(base_url, content, ignore, *patterns, markdown_urls)
         rules = None if synonyms is None else read_synonyms(synonyms)
-        with self._manager.writing(progress, rebuild=rebuild) as writer, _pinning(writer, pins):
+        with self._writing(progress, model, rebuild=rebuild) as writer, _pinning(writer, pins):
             _choose_engine(writer, engine)
             if rules is not None:
                 writer.set_setting("synonyms", rules)
@@ -127,6 +129,7 @@ class Store:
         ignore: str | None = None,
         engine: str | None = None,
         pins: StrPath | None = None,
+        model: StrPath | None = None,
         progress: Progress = no_progress,
     ) -> Changes:
         """Crawl from these URLs, or go on with such a crawl. See `hitsearch crawl` for the rest.
@@ -156,7 +159,7 @@ class Store:
             trust=_patterns(trust),
         )
         starts, selectors = list(map(parse_seed, seeds)), Selectors(content, ignore)
-        with self._manager.writing(progress) as writer, _pinning(writer, pins):
+        with self._writing(progress, model) as writer, _pinning(writer, pins):
             _choose_engine(writer, engine)
             summary = crawl(writer, starts, options, selectors, progress)
         if summary.failure:
@@ -168,10 +171,13 @@ class Store:
         start = urls.resolve(url) or urls.normalize(url)
         with self._manager.writing() as writer:
             if prefix:
-                return sum(map(writer.delete, pages.urls_under(writer.db, start)))
-            if target := pages.alias_target(writer.db, urls.page_url(start)):
+                removed = sum(map(writer.delete, pages.urls_under(writer.db, start)))
+            elif target := pages.alias_target(writer.db, urls.page_url(start)):
                 raise InputError(f"{url} only leads to {target}; give that URL to remove the page")
-            return int(writer.delete(urls.page_url(start)))
+            else:
+                removed = int(writer.delete(urls.page_url(start)))
+            vectors.drop_unused(writer.db)
+        return removed
 
     def query(
         self,
@@ -338,6 +344,38 @@ class Store:
         return self._manager.search(
             lambda snapshot: evaluation.evaluate(snapshot, texts, judged, options, progress)
         )
+
+    @contextmanager
+    def _writing(
+        self,
+        progress: Progress = no_progress,
+        model: StrPath | None = None,
+        *,
+        rebuild: bool = False,
+    ) -> Iterator[Writer]:
+        """Write to the store, index what has changed, and embed it if the store has a model."""
+        if model is not None:
+            from hitsearch.text.models import choose
+
+            # A bad model is refused before anything is written.
+            chosen = choose(os.fspath(model))
+        with self._manager.writing(progress, rebuild=rebuild) as writer:
+            if model is not None:
+                writer.begin()
+                vectors.set_model(writer.db, asdict(chosen) if chosen else None)
+            yield writer
+        if self._manager.read(vectors.model):
+            from hitsearch.index.embedding import embed
+
+            embed(self._manager, progress)
+
+    def _warm_up(self) -> None:
+        """Load the index and the model, so that a server's first visitor does not wait for them."""
+        self.query("search")
+        if stored := self._manager.read(vectors.model):
+            from hitsearch.text.models import Model, encoder_for
+
+            encoder_for(Model(**stored))
 
     def _version(self) -> object:
         """Return a value that changes with the store, and with the index that catches up later."""

@@ -35,6 +35,11 @@ page_options = option_group(
         metavar="FILE",
         help="Pages to put first for certain queries, which the store remembers.",
     ),
+    click.option(
+        "--model",
+        metavar="NAME_OR_FOLDER",
+        help="A transformer for questions, which the store remembers: minilm, a folder, or none.",
+    ),
     db_option,
 )
 
@@ -85,6 +90,7 @@ def index(
     markdown_urls: MarkdownUrls | None,
     synonyms: str | None,
     pins: str | None,
+    model: str | None,
     rebuild: bool,
     content: str | None,
     ignore: str | None,
@@ -95,7 +101,7 @@ def index(
 
     Running it again adds, updates and removes only what has changed in those sources.
     """
-    if not (paths or engine or synonyms or pins or rebuild):
+    if not (paths or engine or synonyms or pins or model or rebuild):
         raise click.UsageError("name a folder or file to index")
     with shown_progress() as progress, open_store(db, create=bool(paths)) as store:
         changes = store.index(
@@ -109,13 +115,19 @@ def index(
             engine=engine,
             synonyms=synonyms,
             pins=pins,
+            model=model,
             rebuild=rebuild,
             progress=progress,
         )
         stats = store.stats()
     if not paths:
         indexed = f"The store's {counted(stats.pages, 'page')} are now indexed by {stats.engine}."
-        note(indexed if engine or synonyms or rebuild else "The pins are stored.")
+        if engine or synonyms or rebuild:
+            note(indexed)
+        if pins:
+            note("The pins are stored.")
+        if model:
+            note(f"The store's model is now {model}.")
         return
     summarise(changes, stats)
     if broken := next((skip for skip in changes.skipped if skip.failed), None):

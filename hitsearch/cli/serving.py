@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from hitsearch.cli.output import NoteHandler, note
+from hitsearch.cli.output import note
 from hitsearch.cli.stores import (
     DEFAULT_PATH,
     db_option,
@@ -110,7 +110,8 @@ def serve(
             pass
         open_app = partial(_opened_app, db, options)
         workers = workers or server.default_workers()
-        server.serve(open_app, host, port, workers, public=options["public"])
+        with _repeated_notes_hidden():
+            server.serve(open_app, host, port, workers, public=options["public"])
     except KeyboardInterrupt:
         pass
     finally:
@@ -121,15 +122,9 @@ def serve(
 def _opened_app(db: Path | None, options: dict[str, Any], loopback: bool) -> Iterator[Flask]:
     from hitsearch.web.app import create_app
 
-    logger = logging.getLogger("hitsearch")
-    if not logger.handlers:
-        # A worker process starts afresh.
-        logger.setLevel(logging.INFO)
-        logger.addHandler(NoteHandler())
-    with _source(db) as source, _repeated_notes_hidden():
+    with _source(db) as source:
         app = create_app(source, loopback=loopback, **options)
-        # The first search loads the index, which no visitor should have to wait for.
-        source().store.query("search")
+        source().store._warm_up()
         yield app
 
 
@@ -157,7 +152,7 @@ def _source(db: Path | None) -> Iterator[Source]:
 
 @contextmanager
 def _repeated_notes_hidden() -> Iterator[None]:
-    """During a crawl or a fault, every request has the same few things to say."""
+    """Every worker has the same few things to say, as has every request during a crawl."""
     said: set[str] = set()
     since = time.monotonic()
 

@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -108,6 +109,7 @@ def shown_progress() -> Iterator[Progress]:
         progress.BarColumn(),
         progress.MofNCompleteColumn(),
         progress.TimeElapsedColumn(),
+        progress.TimeRemainingColumn(),
     )
     with progress.Progress(*columns, console=console(stderr=True), transient=True) as bars:
         tasks: dict[str, progress.TaskID] = {}
@@ -122,11 +124,18 @@ def shown_progress() -> Iterator[Progress]:
 
 def _logged_progress() -> Progress:
     last = time.monotonic()
+    starts: dict[str, tuple[float, int]] = {}
 
     def advance(stage: str, done: int, total: int | None) -> None:
         nonlocal last
-        if time.monotonic() - last >= _LOG_SECONDS:
-            last = time.monotonic()
-            note(f"{stage}: {done:,}" + (f" of {total:,}" if total else ""))
+        now = time.monotonic()
+        began, done_then = starts.setdefault(stage, (now, done))
+        if now - last < _LOG_SECONDS:
+            return
+        last, line = now, f"{stage}: {done:,}" + (f" of {total:,}" if total else "")
+        if total and done_then < done < total:
+            left = (now - began) * (total - done) / (done - done_then)
+            line += f", about {timedelta(seconds=round(left))} left"
+        note(line)
 
     return advance

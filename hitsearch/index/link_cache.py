@@ -8,7 +8,7 @@ import numpy as np
 
 from hitsearch.store.queries import links, revisions
 from hitsearch.store.sqlite.connection import Connection
-from hitsearch.store.sqlite.snapshots import Reader
+from hitsearch.store.sqlite.snapshots import confirm
 
 #: A page's URL, its id, and its links' targets as `links.packed_links` gives them.
 LinkRow = tuple[str, int, bytes]
@@ -29,7 +29,7 @@ class StoredLinks:
         """Return the row of each id that is a stored page."""
         if missing := list(filterfalse(self._rows.__contains__, ids)):
             fresh = {row[1]: row for row in links.packed_links(db, missing)}
-            _confirm(db)
+            confirm(db)
             self._rows.update(dict.fromkeys(missing) | fresh)
         return list(filter(None, map(self._rows.__getitem__, ids)))
 
@@ -40,7 +40,7 @@ class StoredLinks:
             for page in ids
             if (page, limit) not in self._sources
         }:
-            _confirm(db)
+            confirm(db)
             self._sources.update(fresh)
         return [self._sources[page, limit] for page in ids]
 
@@ -60,10 +60,3 @@ class LinkCache:
         if known is None or known.revision != revision or len(known) > _MAX_PAGES:
             self._links = known = StoredLinks(revision)
         return known
-
-
-def _confirm(db: Connection) -> None:
-    """Raise `Changed` if `cp` replaced the file's content: the rows may be another store's."""
-    # Any other connection is to a file that was renamed away, which nothing writes to.
-    if isinstance(db, Reader):
-        db.confirm()

@@ -12,6 +12,7 @@ from hitsearch.index.link_cache import LinkCache
 from hitsearch.index.postings.engines import load_engine
 from hitsearch.index.site.duplicates import DuplicateClusters
 from hitsearch.index.site.survey import Survey
+from hitsearch.index.vector_cache import VectorCache
 from hitsearch.index.vocabulary import Vocabulary
 from hitsearch.store.sqlite.connection import Connection
 from hitsearch.text import languages
@@ -29,6 +30,7 @@ class Index:
         self.vocabulary = Vocabulary(folder)
         self.survey = Survey(folder)
         self.link_cache = LinkCache()
+        self.vector_cache = VectorCache()
         #: Copies of this index that hide some pages; see `visibility`. None if none need hiding.
         self.restricted: dict[str | None, Index | None] = {}
         self.hides_pages = False

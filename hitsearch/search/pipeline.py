@@ -61,7 +61,7 @@ def rank_pages(
     base = collapser.collapsed(without_boilerplate_votes(snapshot.index, base))
     if not base.in_root.any():
         return None
-    relevance = measure_relevance(snapshot.index, query, selection.plan, base)
+    relevance = measure_relevance(snapshot, query, selection.plan, base)
     return selection.applied(rank_base_set(snapshot, query, base, relevance, options))
 
 

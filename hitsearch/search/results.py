@@ -11,6 +11,7 @@ PARTS = {
     "text": "The query's words in the page, its title and the links to it; its length and depth.",
     "passage": "The query's words close together, in one section or in a heading.",
     "meaning": "How close the page's meaning is to the query's, by word vectors.",
+    "transformer": "How close the page's best passage is to the question, by the store's model.",
     "authority": "HITS authority, which counts more where the topic is broad and the links agree.",
     "pagerank": "What PageRank carries to the page from the best matches.",
     "neighbours": "How well the pages that it links to or from match.",

@@ -135,10 +135,18 @@ CREATE TABLE metadata (
 );
 CREATE INDEX pages_by_title ON pages (title);
 
--- A feature that few stores use may keep a cache of its own in this format. It creates a table
--- named cache_* when it first needs one, with a `page_id` column. The writer
--- deletes a page's rows from every such table when the page changes or is removed, so a version
--- without the feature leaves none stale.
+-- A transformer's vector for a passage, in one signed byte for each dimension. The key is a 64-bit
+-- digest of the model and the passage's text, so that no text is embedded twice.
+CREATE TABLE vectors (
+    key INTEGER PRIMARY KEY,
+    vector BLOB NOT NULL
+);
+
+-- The pages whose passages all have vectors. A page loses its row when it changes.
+CREATE TABLE embedded_pages (
+    id INTEGER PRIMARY KEY REFERENCES pages,
+    keys TEXT NOT NULL  -- a JSON list
+);
 """
 
 #: For people who open the file in Datasette or the sqlite-utils command.

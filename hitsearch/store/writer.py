@@ -102,7 +102,7 @@ class Writer:
             )
             self.db.execute("REPLACE INTO metadata VALUES (?, ?, ?)", (page_id, *metadata))
             if stored is not None:
-                self._clear_caches(page_id)
+                self.db.execute("DELETE FROM embedded_pages WHERE id = ?", (page_id,))
             self._changed.add(page_id)
         rows = self._link_rows(page)
         relinked = self._replace_links(page_id, rows)
@@ -185,20 +185,10 @@ class Writer:
         if not self.db.execute("DELETE FROM pages WHERE id = ?", (page_id,)).rowcount:
             return False
         self._replace_links(page_id, [])
-        for table in ("packed_links", "outlines", "metadata"):
+        for table in ("packed_links", "outlines", "metadata", "embedded_pages"):
             self.db.execute(f"DELETE FROM {table} WHERE id = ?", (page_id,))
-        self._clear_caches(page_id)
         self._changed.add(page_id)
         return True
-
-    def _clear_caches(self, page_id: int) -> None:
-        """Delete a page's rows from the tables that optional features add; see `FORMAT_3`."""
-        rows = self.db.execute(
-            "SELECT t.name FROM sqlite_master AS t, pragma_table_info(t.name) AS info"
-            " WHERE t.type = 'table' AND t.name GLOB 'cache_*' AND info.name = 'page_id'"
-        )
-        for table in filter(str.isidentifier, [name for (name,) in rows]):
-            self.db.execute(f"DELETE FROM {table} WHERE page_id = ?", (page_id,))
 
     def _with_aliases(self, root: int) -> list[int]:
         """Return a URL and all that lead to it through aliases."""

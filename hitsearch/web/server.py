@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from hitsearch.errors import HitsearchError, InputError
 from hitsearch.threads import core_count
@@ -30,6 +30,13 @@ OpenApp = Callable[[bool], AbstractContextManager["Flask"]]
 _MAX_DEFAULT_WORKERS = 4
 _RESTART_SECONDS = 1
 _STOP_SECONDS = 15
+
+
+class _Note(NamedTuple):
+    """A worker's log record. The parent logs it, and so can leave out repeats."""
+
+    level: int
+    message: str
 
 
 def default_workers() -> int:
@@ -64,9 +71,21 @@ def _work(
         answer(app, listener, stop.is_set)
 
 
+class _ToParent(logging.Handler):
+    def __init__(self, parent: Connection) -> None:
+        super().__init__()
+        self._parent = parent
+
+    def emit(self, record: logging.LogRecord) -> None:
+        with suppress(OSError):
+            self._parent.send(_Note(record.levelno, record.getMessage()))
+
+
 def _work_for_parent(open_app: OpenApp, listener: socket.socket, parent: Connection) -> None:
-    """Report None when ready, or the error. Stop if the parent dies."""
+    """Report None when ready, or the error, and any notes. Stop if the parent dies."""
     stop = threading.Event()
+    logging.getLogger("hitsearch").setLevel(logging.INFO)
+    logging.getLogger("hitsearch").addHandler(_ToParent(parent))
 
     def watch() -> None:
         wait([parent])
@@ -106,11 +125,13 @@ def _supervise(
             while not stop.is_set():
                 ready = wait(list(workers), timeout=0.25)
                 for pipe in [pipe for pipe in workers if pipe in ready and not stop.is_set()]:
-                    failure = _report(pipe, workers[pipe])
-                    if starting and failure:
-                        raise failure
-                    if failure:
-                        log.warning("Starting another worker: %s", failure)
+                    report = _report(pipe, workers[pipe])
+                    if isinstance(report, _Note):
+                        log.log(report.level, "%s", report.message)
+                    elif starting and report:
+                        raise report
+                    elif report:
+                        log.warning("Starting another worker: %s", report)
                         pipe.close()
                         del workers[pipe]
                         time.sleep(_RESTART_SECONDS)
@@ -123,13 +144,13 @@ def _supervise(
             _stop(workers)
 
 
-def _report(pipe: Connection, worker: BaseProcess) -> Exception | None:
+def _report(pipe: Connection, worker: BaseProcess) -> _Note | Exception | None:
     try:
-        failure: Exception | None = pipe.recv()
+        report: _Note | Exception | None = pipe.recv()
     except (EOFError, OSError):
         worker.join()
         return HitsearchError(f"worker {worker.pid} ended with status {worker.exitcode}")
-    return failure
+    return report
 
 
 def _stop(workers: dict[Connection, BaseProcess]) -> None:

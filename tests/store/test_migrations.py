@@ -139,13 +139,3 @@ def test_an_older_store_gains_dates_and_facets_as_pages_are_read(old, fixtures, 
         store.add(page(best.url, "tides", date="2025-06-01", facets={"tag": ["sea"]}))
         assert [hit.url for hit in store.query("tides tag:sea after:2025").results] == [best.url]
         assert store.stats().pages == 3
-
-
-def test_a_cache_table_needs_no_new_format_and_keeps_no_stale_row(old):
-    with Store(old) as store:
-        store.add(page(name, "Text") for name in "abc")
-        with closing(sqlite3.connect(old)) as db:
-            db.execute("CREATE TABLE cache_test AS SELECT id AS page_id FROM metadata")
-        store.add([page("a", "Changed"), page("b", "Text")])
-        store.remove(page("c").url)
-    assert rows(old, "SELECT url FROM cache_test JOIN urls ON id = page_id") == [(page("b").url,)]

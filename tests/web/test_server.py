@@ -1,4 +1,5 @@
 import gc
+import shutil
 import signal
 import socket
 import sqlite3
@@ -12,6 +13,7 @@ from hitsearch import Page, Store
 from hitsearch.store.sqlite.connection import writer_lock
 from hitsearch.web.app import create_app
 from hitsearch.web.served import Served
+from tests.models import make_model
 
 
 def add(*words):
@@ -60,6 +62,17 @@ def test_it_only_reads_and_mentions_a_writer_once(serve):
         assert db.execute("PRAGMA data_version").fetchone() == version
     assert (refused.status_code, refused.headers["Allow"]) == (405, "GET, HEAD, OPTIONS")
     assert server.log.read_text().count("is being written") == 1
+
+
+def test_workers_that_lack_the_model_answer_without_it_and_say_so_once(serve):
+    add("apple")
+    with Store("hitsearch.db") as store:
+        store.index(model=make_model("model"))
+    shutil.rmtree("model")
+    server = serve("--workers", "2")
+    assert server.log.read_text().count("without the store's model") == 1
+    assert found(server, "how do I peel an apple?") == ["apple"]
+    assert server.log.read_text().count("without the store's model") == 1
 
 
 @pytest.mark.parametrize("engine", ["whoosh", "tantivy"])

@@ -80,17 +80,34 @@ class SearcherManager:
 
         After a failure, what was committed stays, and the next search indexes it.
         """
-        path = self.read(lambda db: db.path)
-        with self._writing, connection.writer_lock(path):
+        with self._locked() as path:
             try:
-                with connection.translated_errors(self.path), wal.writing(path) as db:
-                    writer = Writer(db)
+                with self._transaction(path) as writer:
                     yield writer
-                    writer.commit()
                 self.read(partial(self._refresh, progress=progress, rebuild=rebuild, keep=False))
             finally:
                 # Without an old searcher to fall back on, the next search waits for these pages.
                 self._searcher = None
+
+    @contextmanager
+    def committing(self) -> Iterator[Writer]:
+        """Write what the text index does not depend on, in one transaction."""
+        with self._locked() as path, self._transaction(path) as writer:
+            writer.begin()
+            yield writer
+
+    @contextmanager
+    def _locked(self) -> Iterator[Path]:
+        path = self.read(lambda db: db.path)
+        with self._writing, connection.writer_lock(path):
+            yield path
+
+    @contextmanager
+    def _transaction(self, path: Path) -> Iterator[Writer]:
+        with connection.translated_errors(self.path), wal.writing(path) as db:
+            writer = Writer(db)
+            yield writer
+            writer.commit()
 
     def search(self, read: Callable[[Snapshot], T]) -> T:
         """Call `read` on a current snapshot, again if the file changes under it."""

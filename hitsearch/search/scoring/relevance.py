@@ -13,12 +13,13 @@ from itertools import repeat
 import numpy as np
 
 from hitsearch.index.postings.protocol import Plan
-from hitsearch.index.reader import Index
+from hitsearch.index.reader import Snapshot
 from hitsearch.rank.vectors import Vector
 from hitsearch.search.query.model import AnalysedQuery
 from hitsearch.search.retrieval.base_set import Ints, Mask, Subgraph
 from hitsearch.search.retrieval.root_set import with_phrases
 from hitsearch.search.scoring.passages import Passages
+from hitsearch.search.scoring.transformer import best_cosines
 from hitsearch.search.scoring.weights import FOR_KEYWORDS, Weights, weights_for
 from hitsearch.text.languages import ENGLISH
 from hitsearch.text.vectors import Vectors, unit
@@ -42,6 +43,7 @@ _PARTS = {
     "text": ("length", "shallow"),
     "passage": ("best passage", "best heading", "opening", "proximity", "coverage", "density"),
     "meaning": ("page meaning", "passage meaning"),
+    "transformer": ("transformer",),
 }
 
 
@@ -59,7 +61,7 @@ class Relevance:
     @classmethod
     def of_text(cls, text: Vector, matched: Mask, eligible: Mask) -> "Relevance":
         """Return a relevance that is a text score and nothing more."""
-        zeros = dict.fromkeys(FOR_KEYWORDS, np.zeros(len(text)))
+        zeros = {name: np.zeros(len(text)) for name in FOR_KEYWORDS if name != "transformer"}
         return cls(text, zeros, FOR_KEYWORDS, matched, eligible)
 
     @cached_property
@@ -67,6 +69,7 @@ class Relevance:
         parts = {
             part: np.asarray(sum(self.weights[name] * self.signals[name] for name in names))
             for part, names in _PARTS.items()
+            if names[0] in self.signals
         }
         return parts | {"text": parts["text"] + self.text}
 
@@ -91,7 +94,10 @@ class Relevance:
         return np.asarray(above.clip(0, 1) * self.matched)
 
 
-def measure_relevance(index: Index, query: AnalysedQuery, plan: Plan, graph: Subgraph) -> Relevance:
+def measure_relevance(
+    snapshot: Snapshot, query: AnalysedQuery, plan: Plan, graph: Subgraph
+) -> Relevance:
+    index = snapshot.index
     ids, forward, weights = graph.ids.tolist(), index.forward, weights_for(query)
     scores = index.postings.score(plan, ids)
     text = np.fromiter(map(scores.get, ids, repeat(0.0)), np.float64)
@@ -115,6 +121,10 @@ def measure_relevance(index: Index, query: AnalysedQuery, plan: Plan, graph: Sub
     if query.language != ENGLISH:
         for name in _PARTS["meaning"]:
             signals[name] *= _OTHER_LANGUAGES_SHARE
+    if (closest := best_cosines(snapshot, query, graph.ids[scored].tolist())) is not None:
+        # Models differ in the cosine that they give to unrelated texts, so the lowest counts as 0.
+        signals["transformer"] = np.zeros(graph.size)
+        signals["transformer"][scored] = closest - closest.min()
     return Relevance(text, signals, weights, matched, eligible)
 
 

@@ -97,6 +97,13 @@ class Reader(File):
             raise Changed
 
 
+def confirm(db: connection.Connection) -> None:
+    """Call this before caching rows. After a `cp`, they may be another store's."""
+    # Any other connection is to a file that was renamed away, which nothing writes to.
+    if isinstance(db, Reader):
+        db.confirm()
+
+
 class Readers:
     """A pool of connections to whatever file is at a path now. Each thread borrows its own."""
 

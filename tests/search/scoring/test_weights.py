@@ -82,7 +82,8 @@ def winner(store, text):
     return next(name[-1] for name in found(store, text, top=99) if name[-1] in "az")
 
 
-@pytest.mark.parametrize("signal", FOR_KEYWORDS)
+# test_transformer_signal.py has the transformer's case, since it counts only for questions.
+@pytest.mark.parametrize("signal", [name for name in FOR_KEYWORDS if name != "transformer"])
 def test_a_signal_decides_among_the_others_and_by_itself(store, monkeypatch, signal):
     text, pages = CASES[signal]
     others = (page(f"other{n}", f"forest{n}", title=f"Other {n}") for n in range(8))
