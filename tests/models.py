@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import onnx
 from onnx import TensorProto, helper, numpy_helper
-from tokenizers import Tokenizer, models, normalizers, pre_tokenizers
+from tokenizers import Tokenizer, models, pre_tokenizers
 
 SUBJECTS = [["free", "memory", "zorp"], ["bake", "bread", "quux"]]
 WORDS = ["[UNK]", *(word for subject in SUBJECTS for word in subject)]
@@ -21,7 +21,7 @@ HUB_CACHE = os.environ.get("HF_HUB_CACHE") or str(
 )
 
 
-def make_model(folder, settings=None):
+def make_model(folder, settings=None, more_words=0):
     """Write the model. `settings` maps the names of further JSON files to their contents."""
     folder = Path(folder)
     (folder / "onnx").mkdir(parents=True)
@@ -36,8 +36,8 @@ def make_model(folder, settings=None):
     )
     model = helper.make_model(graph, ir_version=8, opset_imports=[helper.make_opsetid("", 13)])
     onnx.save(model, folder / "onnx/model.onnx")
-    tokenizer = Tokenizer(models.WordLevel({word: n for n, word in enumerate(WORDS)}, "[UNK]"))
-    tokenizer.normalizer = normalizers.NFC()
+    words = [*WORDS, *(f"unused{n}" for n in range(more_words))]
+    tokenizer = Tokenizer(models.WordLevel({word: n for n, word in enumerate(words)}, "[UNK]"))
     tokenizer.pre_tokenizer = pre_tokenizers.Whitespace()
     tokenizer.save(str(folder / "tokenizer.json"))
     for name, content in (settings or {}).items():

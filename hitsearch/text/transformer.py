@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from dataclasses import astuple, dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -17,6 +18,8 @@ WEIGHTS = ("onnx/model_quantized.onnx", "onnx/model.onnx", "model_quantized.onnx
 TOKENIZER = "tokenizer.json"
 # BERT's limit, for a model that states none.
 _MAX_TOKENS = 512
+# English models have 30,000 to 50,000 kinds of token, and multilingual ones 120,000 to 250,000.
+_MULTILINGUAL_TOKENS = 100_000
 # Each takes the tokens' vectors, and gives the text's.
 _POOLINGS = {
     "mean": lambda tokens: tokens.mean(axis=0),
@@ -48,6 +51,8 @@ class Encoder:
 
     def __init__(self, folder: Path) -> None:
         require_extra()
+        # Unless this is set before its import, onnxruntime reports its use to Microsoft.
+        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
         import onnxruntime
         from tokenizers import Tokenizer
 
@@ -71,6 +76,7 @@ class Encoder:
             self.query("a")
         except Exception as error:
             raise _unusable(reading, error) from error
+        self.is_multilingual = self._tokenizer.get_vocab_size() >= _MULTILINGUAL_TOKENS
         #: Identifies the model by its content, wherever its folder is.
         self.fingerprint = _fingerprint(self._settings, folder / TOKENIZER, weights)
 

@@ -163,6 +163,12 @@ def test_without_the_extra_the_owner_is_told_what_to_install(site, model, monkey
     assert caplog.text.count("hitsearch[neural]") == 1
 
 
+def test_onnxruntime_is_told_to_send_no_telemetry(model, monkeypatch):
+    monkeypatch.delenv("ORT_DISABLE_TELEMETRY", raising=False)
+    Encoder(model)
+    assert os.environ["ORT_DISABLE_TELEMETRY"] == "1"
+
+
 def test_only_the_option_downloads_and_a_failure_loses_nothing(site, tmp_path):
     with socket.socket() as refusing:
         refusing.bind(("127.0.0.1", 0))

@@ -19,8 +19,13 @@ from hitsearch.search.query.model import AnalysedQuery
 from hitsearch.search.retrieval.base_set import Ints, Mask, Subgraph
 from hitsearch.search.retrieval.root_set import with_phrases
 from hitsearch.search.scoring.passages import Passages
-from hitsearch.search.scoring.transformer import best_cosines
-from hitsearch.search.scoring.weights import FOR_KEYWORDS, Weights, weights_for
+from hitsearch.search.scoring.transformer import transformer_signal
+from hitsearch.search.scoring.weights import (
+    FOR_KEYWORDS,
+    OTHER_LANGUAGES_SHARE,
+    Weights,
+    weights_for,
+)
 from hitsearch.text.languages import ENGLISH
 from hitsearch.text.vectors import Vectors, unit
 
@@ -34,8 +39,6 @@ _BACKGROUND_RANK, _MAX_BACKGROUND = 175, 0.95
 _SHORT_PAGE, _LONG_PAGE = 50, 30_000
 # "shallow" is 6 for the root set's shortest path, and 1 less for each further folder.
 _MAX_DEPTH = 6
-# The word vectors are English. In other languages they know only names and borrowed words.
-_OTHER_LANGUAGES_SHARE = 0.6
 # The mean of n pages' vectors is trusted by n / (n + 30).
 _FEW_PAGES = 30
 # The signals of each part that an explanation shows.
@@ -120,11 +123,10 @@ def measure_relevance(
         signals[name][scored] = values.clip(0)
     if query.language != ENGLISH:
         for name in _PARTS["meaning"]:
-            signals[name] *= _OTHER_LANGUAGES_SHARE
-    if (closest := best_cosines(snapshot, query, graph.ids[scored].tolist())) is not None:
-        # Models differ in the cosine that they give to unrelated texts, so the lowest counts as 0.
+            signals[name] *= OTHER_LANGUAGES_SHARE
+    if (closeness := transformer_signal(snapshot, query, graph.ids[scored].tolist())) is not None:
         signals["transformer"] = np.zeros(graph.size)
-        signals["transformer"][scored] = closest - closest.min()
+        signals["transformer"][scored] = closeness
     return Relevance(text, signals, weights, matched, eligible)
 
 

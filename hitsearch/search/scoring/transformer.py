@@ -1,18 +1,23 @@
-"""The "transformer" signal: the cosine between a question and a page's closest passage."""
+"""The "transformer" signal: the cosine between a question and a page's closest passage.
+
+Models differ in the cosine that they give to unrelated texts, so the lowest page's counts as 0.
+"""
 
 import numpy as np
 
 from hitsearch.index.reader import Snapshot
 from hitsearch.rank.vectors import Vector
 from hitsearch.search.query.model import AnalysedQuery
+from hitsearch.search.scoring.weights import OTHER_LANGUAGES_SHARE
 from hitsearch.store.queries import vectors
+from hitsearch.text.languages import ENGLISH
 
 # The question is rounded to integers, as the passages are, so that equal passages tie exactly.
 _QUERY_SCALE = 1024
 
 
-def best_cosines(snapshot: Snapshot, query: AnalysedQuery, ids: list[int]) -> Vector | None:
-    """Return a cosine for each page, or None if the search must do without the model.
+def transformer_signal(snapshot: Snapshot, query: AnalysedQuery, ids: list[int]) -> Vector | None:
+    """Return a value for each page, or None if the search must do without the model.
 
     It does if one of the pages is not embedded yet, since the others would have an advantage.
     """
@@ -29,4 +34,6 @@ def best_cosines(snapshot: Snapshot, query: AnalysedQuery, ids: list[int]) -> Ve
     products = np.concatenate([page.rows.astype(np.float32) @ question for page in pages])
     cosines = products / np.concatenate([page.lengths for page in pages]) / _QUERY_SCALE
     firsts = np.cumsum([0, *(len(page.rows) for page in pages[:-1])])
-    return np.maximum.reduceat(cosines, firsts).astype(np.float64)
+    best = np.maximum.reduceat(cosines, firsts).astype(np.float64)
+    knows_language = query.language == ENGLISH or encoder.is_multilingual
+    return np.asarray((best - best.min()) * (1 if knows_language else OTHER_LANGUAGES_SHARE))

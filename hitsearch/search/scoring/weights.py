@@ -40,6 +40,9 @@ _WEIGHTS = {
     "neighbours": (6.7, 8.2),
     "hosts": (20.7, 24.3),
 }
+#: English vectors keep this share of their weight in other languages, of which they know only
+#: names and borrowed words.
+OTHER_LANGUAGES_SHARE = 0.6
 FOR_KEYWORDS: Weights = {name: pair[0] for name, pair in _WEIGHTS.items()}
 FOR_QUESTIONS: Weights = {name: pair[1] for name, pair in _WEIGHTS.items()}
 

@@ -48,6 +48,17 @@ def test_keywords_and_a_store_without_it_keep_every_score(site):
     assert site.query(QUESTION, explain=True) == before[1]
 
 
+def test_only_a_multilingual_model_counts_in_full_in_other_languages(store):
+    texts = {"a": "Das Programm und das Programm quux.", "z": "Das Programm ist zorp."}
+    store.add(page(name, text, language="de") for name, text in texts.items())
+    shares = []
+    for folder, more_words in (("english", 0), ("multilingual", 100_000)):
+        store.index(model=make_model(folder, more_words=more_words))
+        best = store.query("wie macht das Programm memory frei?", explain=True).results[0]
+        shares.append(best.explanation.parts["transformer"] / best.explanation.parts["text"])
+    assert shares[0] == pytest.approx(0.6 * shares[1])
+
+
 def test_a_half_embedded_store_favours_no_page(site):
     before = site.query(QUESTION)
     site.index(model=make_model("model"))
