@@ -379,8 +379,7 @@ class Store:
 
     def _version(self) -> object:
         """Return a value that changes with the store, and with the index that catches up later."""
-        index = self._manager.search(lambda snapshot: weakref.ref(snapshot.index))
-        return index, self._manager.read(store_version)
+        return self._manager.search(lambda s: (weakref.ref(s.index), store_version(s.db)))
 
 
 @contextmanager

@@ -1,24 +1,30 @@
 """An index, open for searching."""
 
+import sys
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
 
 from hitsearch.index.forward.tables import ForwardIndex, Rows, Table
 from hitsearch.index.link_cache import LinkCache
+from hitsearch.index.page_cache import PageCache
 from hitsearch.index.postings.engines import load_engine
 from hitsearch.index.site.duplicates import DuplicateClusters
 from hitsearch.index.site.survey import Survey
-from hitsearch.index.vector_cache import VectorCache
 from hitsearch.index.vocabulary import Vocabulary
+from hitsearch.pages import Page
 from hitsearch.store.sqlite.connection import Connection
 from hitsearch.text import languages
 
 # English is the main language unless another has 25% more pages.
 _ENGLISH_LEAD = 1.25
+_CACHE_BYTES = 32 << 20
+# Roughly what Python needs for a section, with its heading and its id.
+_SECTION_BYTES = 400
 
 
 class Index:
@@ -30,7 +36,10 @@ class Index:
         self.vocabulary = Vocabulary(folder)
         self.survey = Survey(folder)
         self.link_cache = LinkCache()
-        self.vector_cache = VectorCache()
+        #: The pages that have been shown, without their boilerplate.
+        self.shown_pages = PageCache[Page](_CACHE_BYTES, _page_bytes)
+        #: The transformer's vectors of a page, with a record for each passage.
+        self.passage_vectors = PageCache[Table](_CACHE_BYTES, attrgetter("nbytes"))
         #: Copies of this index that hide some pages; see `visibility`. None if none need hiding.
         self.restricted: dict[str | None, Index | None] = {}
         self.hides_pages = False
@@ -62,6 +71,10 @@ class Index:
     @cached_property
     def stemmers(self) -> list[str]:
         return list(dict.fromkeys(map(languages.stemmer_for, self.languages)))
+
+
+def _page_bytes(page: Page) -> int:
+    return sys.getsizeof(page.text) + _SECTION_BYTES * (len(page.sections) + 2)
 
 
 @dataclass(frozen=True)

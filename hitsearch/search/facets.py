@@ -37,7 +37,7 @@ def folder_depth(index: Index) -> int | None:
 def page_facets(index: Index, page: Page, depth: int | None) -> Facets:
     """Return a page's own facets, or its folder at `folder_depth`."""
     folder = _folder(index, page.url, depth) if depth else None
-    return {FOLDER: (folder,)} if folder else page.facets
+    return {FOLDER: (folder,)} if folder else dict(page.facets)
 
 
 def count_facets(snapshot: Snapshot, ids: Ints) -> Counts:

@@ -20,8 +20,9 @@ _SPACES = re.compile(r"\s+")
 _MAX_WINDOW_USES = 16
 
 Span = tuple[int, int]
-#: For each run of terms to look for, the word of the query that it stands for, and its weight.
-Highlighted = Mapping[tuple[str, ...], tuple[str, float]]
+#: The runs of terms to look for, by their first term and then by the rest. Each has the word of
+#: the query that it stands for, and its weight.
+Highlighted = Mapping[str, Mapping[tuple[str, ...], tuple[str, float]]]
 
 
 class _Use(NamedTuple):
@@ -38,7 +39,7 @@ def snippet(
 
     The `title` is shown above it, and so is not repeated.
 
-    >>> snippet("Logs are written ahead.", (0, 23), "en", {("log",): ("logging", 1.0)})
+    >>> snippet("Logs are written ahead.", (0, 23), "en", {"log": {(): ("logging", 1.0)}})
     ('Logs are written ahead.', ((0, 4),))
     """
     first, last = passage
@@ -140,15 +141,16 @@ def _chunk_terms(language: str) -> Callable[[str], tuple[str, ...]]:
 
 def _uses(text: str, language: str, highlighted: Highlighted) -> list[_Use]:
     """Return the matches in order."""
-    firsts, chunks = {form[0] for form in highlighted}, list(set(text.split()))
-    is_plain = map(firsts.isdisjoint, map(_chunk_terms(language), chunks))
+    chunks = list(set(text.split()))
+    is_plain = map(set(highlighted).isdisjoint, map(_chunk_terms(language), chunks))
     spaced, uses = " " + text.replace("\n", " ") + " ", list[_Use]()
     for chunk in compress(chunks, map(not_, is_plain)):
         found = [
-            (begin, end, form[1:], meaning)
+            (begin, end, rest, meaning)
             for begin, end, terms, is_joined in _pieces(chunk, language)
-            for form, meaning in highlighted.items()
-            if form[0] in terms and not (is_joined and form[1:])
+            for term in highlighted.keys() & terms
+            for rest, meaning in highlighted[term].items()
+            if not (is_joined and rest)
         ]
         start = -1
         while (start := spaced.find(f" {chunk} ", start + 1)) >= 0:

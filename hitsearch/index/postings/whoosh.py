@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from whoosh.scoring import BM25F
 from whoosh.searching import Searcher
 
+from hitsearch.index.forward.tables import last_rows
 from hitsearch.index.postings import bm25, whoosh_segments
 from hitsearch.index.postings.protocol import FIELDS, Condition, Match, PageSet, Plan, Term
 from hitsearch.index.postings.whoosh_segments import DocIds
@@ -33,6 +34,7 @@ class WhooshPostings:
         self._ids = rows[:, 0].astype(np.int64)
         self._live = live = self._ids > 0
         self.size = int(live.sum())
+        self._by_page = last_rows(self._ids)
         length_norms = {
             name: bm25.length_norm(lengths, max(lengths.sum(), 1), self.size)
             for name, lengths in zip(FIELDS, rows[:, 1:].T, strict=True)
@@ -68,14 +70,22 @@ class WhooshPostings:
         hits = np.flatnonzero(allowed & should)
         if len(hits) > limit:
             hits = hits[scores[hits] >= np.partition(scores[hits], -limit)[-limit]]
-        return self._by_id(scores, hits[np.lexsort((self._ids[hits], -scores[hits]))[:limit]])
+        hits = hits[np.lexsort((self._ids[hits], -scores[hits]))[:limit]]
+        return self._by_id(hits, scores[hits])
 
     def score(self, plan: Plan, ids: Collection[int]) -> dict[int, float]:
         scores, allowed, should = self._run(plan)
-        return self._by_id(scores * should, np.flatnonzero(allowed & np.isin(self._ids, list(ids))))
+        documents = self._documents(ids)
+        documents = documents[allowed[documents]]
+        return self._by_id(documents, scores[documents] * should[documents])
 
-    def _by_id(self, scores: Scores, documents: DocIds) -> dict[int, float]:
-        return dict(zip(self._ids[documents].tolist(), scores[documents].tolist(), strict=True))
+    def _documents(self, ids: Collection[int]) -> DocIds:
+        """Return the documents of those pages that are in the index."""
+        found = self._by_page.take(np.fromiter(ids, np.int64, len(ids)), mode="clip")
+        return found[found >= 0].astype(np.int64)
+
+    def _by_id(self, documents: DocIds, scores: Scores) -> dict[int, float]:
+        return dict(zip(self._ids[documents].tolist(), scores.tolist(), strict=True))
 
     def _run(self, plan: Plan) -> tuple[Scores, Mask, Mask]:
         # A query runs one plan twice: for the root set, and for the base set.
@@ -99,7 +109,7 @@ class WhooshPostings:
 
     def _scored(self, match: Match) -> tuple[DocIds, Scores]:
         if isinstance(match, PageSet):
-            documents = np.flatnonzero(np.isin(self._ids, match.ids))
+            documents = self._documents(match.ids)
             return documents, np.ones(len(documents))
         return self._saturated(match)
 

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from operator import attrgetter
 
@@ -77,9 +78,9 @@ def describe(
     best = dict(zip(rows, best_passages(passages), strict=True))
     depth = folder_depth(snapshot.index)
     described, all_spans = {}, passages.table[["start", "end"]]
-    for page_id, stored in pages.read_pages(snapshot.db, places):
+    read = partial(_read_pages, snapshot)
+    for page_id, stored in snapshot.index.shown_pages.read(snapshot.db, places, read).items():
         page = places[page_id]
-        stored = snapshot.index.survey.without_boilerplate(page_id, stored)
         language = forward.pages["language"][rows[page_id]].decode() if page_id in rows else ""
         spans = all_spans[best.get(page_id, [])].tolist()
         # While the store is being written, a page may have changed since it was indexed.
@@ -120,14 +121,19 @@ def describe(
     return described
 
 
+def _read_pages(snapshot: Snapshot, ids: list[int]) -> dict[int, Page]:
+    cleaned = snapshot.index.survey.without_boilerplate
+    return {page_id: cleaned(page_id, page) for page_id, page in pages.read_pages(snapshot.db, ids)}
+
+
 def _highlighted(query: AnalysedQuery) -> Highlighted:
     least = max((word.weight for word in query.words), default=0) / _MAX_WEIGHT_RATIO
-    return {
-        variant: (term.text, term.weight * boost)
-        for term in query.scored_terms
-        if term.weight >= least and not term.is_stopword
-        for variant, boost in term.variants.items()
-    }
+    highlighted: dict[str, dict[tuple[str, ...], tuple[str, float]]] = {}
+    for term in query.scored_terms:
+        if term.weight >= least and not term.is_stopword:
+            for (first, *rest), boost in term.variants.items():
+                highlighted.setdefault(first, {})[*rest,] = term.text, term.weight * boost
+    return highlighted
 
 
 def _section_matches(

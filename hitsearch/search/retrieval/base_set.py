@@ -74,7 +74,7 @@ def _unpacked(packed: Iterable[bytes]) -> NDArray[np.int32]:
 def _subgraph(rows: list[LinkRow], root: Collection[int]) -> Subgraph:
     rows.sort(key=itemgetter(0))
     size = len(rows)
-    urls, numbers, packed = zip(*rows, strict=True) if rows else ((), (), ())
+    urls, numbers, packed = (list(map(itemgetter(column), rows)) for column in range(3))
     ids, signed_targets = np.array(numbers, np.int64), _unpacked(packed)
     link_counts = np.fromiter(map(len, packed), np.int64) // signed_targets.itemsize
     sources, target_ids = np.repeat(np.arange(size), link_counts), np.abs(signed_targets)
@@ -86,7 +86,7 @@ def _subgraph(rows: list[LinkRow], root: Collection[int]) -> Subgraph:
     leaving = np.bincount(sources[(targets < 0) & (signed_targets > 0)], minlength=size)
     return Subgraph(
         ids,
-        list(urls),
+        urls,
         np.fromiter(map(set(root).__contains__, numbers), bool),
         pair_sources,
         pair_targets,

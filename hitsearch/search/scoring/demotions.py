@@ -83,7 +83,7 @@ def listing_kinds(index: Index, graph: Subgraph, weights: LinkWeights) -> Ints:
 
 def _below(score: Vector, ceilings: Vector) -> Vector:
     """Bring scores just under their ceilings. Higher ones get smaller gaps, to stay in order."""
-    sizes = np.maximum(np.abs(np.nan_to_num(ceilings, posinf=0)), _GAP)
+    sizes = np.maximum(np.abs(np.where(np.isinf(ceilings), 0, ceilings)), _GAP)
     gaps = _GAP * (2 - score / (np.abs(score).max() or 1)) * sizes
     return np.asarray(np.minimum(score, ceilings - gaps))
 

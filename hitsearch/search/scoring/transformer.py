@@ -3,14 +3,19 @@
 Models differ in the cosine that they give to unrelated texts, so the lowest page's counts as 0.
 """
 
+from functools import partial
+
 import numpy as np
 
+from hitsearch.index.forward.tables import Table
 from hitsearch.index.reader import Snapshot
 from hitsearch.rank.vectors import Vector
 from hitsearch.search.query.model import AnalysedQuery
 from hitsearch.search.scoring.weights import OTHER_LANGUAGES_SHARE
 from hitsearch.store.queries import vectors
+from hitsearch.store.sqlite.connection import Connection
 from hitsearch.text.languages import ENGLISH
+from hitsearch.text.vectors import Vectors
 
 # The question is rounded to integers, as the passages are, so that equal passages tie exactly.
 _QUERY_SCALE = 1024
@@ -28,12 +33,27 @@ def transformer_signal(snapshot: Snapshot, query: AnalysedQuery, ids: list[int])
     model = Model(**stored)
     if not (encoder := encoder_for(model)):
         return None
-    if not (pages := snapshot.index.vector_cache.read(snapshot.db, model.fingerprint, ids)):
+    read = partial(_read_vectors, snapshot.db)
+    pages = snapshot.index.passage_vectors.read(snapshot.db, ids, read, model.fingerprint)
+    if len(pages) < len(ids):
         return None
     question = np.rint(encoder.query(query.verbatim) * _QUERY_SCALE)
-    products = np.concatenate([page.rows.astype(np.float32) @ question for page in pages])
-    cosines = products / np.concatenate([page.lengths for page in pages]) / _QUERY_SCALE
-    firsts = np.cumsum([0, *(len(page.rows) for page in pages[:-1])])
-    best = np.maximum.reduceat(cosines, firsts).astype(np.float64)
+    best = np.array([_cosines(pages[page], question).max() for page in ids], np.float64)
     knows_language = query.language == ENGLISH or encoder.is_multilingual
     return np.asarray((best - best.min()) * (1 if knows_language else OTHER_LANGUAGES_SHARE))
+
+
+def _read_vectors(db: Connection, ids: list[int]) -> dict[int, Table]:
+    tables = {}
+    for page, stored in vectors.of_pages(db, ids).items():
+        rows = np.frombuffer(b"".join(stored), np.int8).reshape(len(stored), -1)
+        table = np.empty(len(rows), [("vector", "i1", rows.shape[1:]), ("length", "f4")])
+        table["vector"] = rows
+        table["length"] = np.sqrt(np.einsum("ij,ij->i", rows, rows, dtype=np.float32)).clip(1)
+        tables[page] = table
+    return tables
+
+
+def _cosines(passages: Table, question: Vectors) -> Vectors:
+    products = passages["vector"].astype(np.float32) @ question
+    return np.asarray(products / (passages["length"] * _QUERY_SCALE))

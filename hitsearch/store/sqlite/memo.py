@@ -12,10 +12,10 @@ T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
 
 
-def store_version(db: Reader) -> object:
+def store_version(db: Connection) -> object:
     """Return a value that changes whenever the store does."""
     # The token tells apart two writes that were too close in time for the file's times to differ.
-    return db.state, setting(db, LAST_WRITE)
+    return isinstance(db, Reader) and db.state, setting(db, LAST_WRITE)
 
 
 class Memo:
