@@ -48,8 +48,11 @@ _MIN_SCRIPT_SHARE = 1 / 8
 _LIKELY, _NEARLY_CERTAIN = 0.5, 0.8
 _FIRST_CHARACTERS, _CERTAIN = 300, 0.99
 _MIN_CHARACTERS = 20
-_ENGLISH_WORDS = re.compile(r" (?:the|and|with|that|this|you|from|which) ")
-_CHARACTERS_PER_ENGLISH_WORD = 100
+_ACCENTED = re.compile(r"[^\W\d_a-zA-Z]")
+# English has accents in a few names, and other languages in over one character of 200.
+_MIN_ACCENTED_SHARE = 1 / 200
+# One function word may be chance, as "die" is in English.
+_MIN_FUNCTION_WORDS = 2
 # A stemmer keeps its working state in itself.
 _stemming = threading.Lock()
 
@@ -131,10 +134,15 @@ def detect(text: str) -> str:
         return _classified(" ".join(m[0] for m in _SCRIPT.finditer(sample)), _LIKELY) or codes[0]
     if len(sample) < _MIN_CHARACTERS:
         return ""
-    # Plainly English pages spare a site the half second that loading the classifier takes.
-    if len(_ENGLISH_WORDS.findall(sample)) > max(2, len(sample) / _CHARACTERS_PER_ENGLISH_WORD):
-        return ENGLISH
-    return _classified(sample, _NEARLY_CERTAIN)
+    # The classifier takes most of a second to load, which an English site need not wait for.
+    used = set(sample.lower().split())
+    english = len(used & stopwords(ENGLISH))
+    used -= stopwords(ENGLISH)
+    other = max(len(used & listed) for listed in _stop_lists().values())
+    is_accented = len(_ACCENTED.findall(sample)) > _MIN_ACCENTED_SHARE * len(sample)
+    if is_accented or other >= max(english, _MIN_FUNCTION_WORDS):
+        return _classified(sample, _NEARLY_CERTAIN)
+    return ENGLISH if english >= _MIN_FUNCTION_WORDS else ""
 
 
 def _classified(sample: str, min_probability: float) -> str:
