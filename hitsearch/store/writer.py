@@ -19,7 +19,7 @@ from hitsearch.store.sqlite.connection import Connection
 Outcome = Literal["added", "updated", "unchanged"]
 
 _CACHED_URLS = 100_000
-_BULK_CACHE_KB = 400_000
+_BULK_CACHE_KB = 64_000
 
 
 class _LinkRow(NamedTuple):

@@ -19,7 +19,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from hashlib import md5
-from itertools import count, pairwise
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -41,8 +41,8 @@ _TERM = struct.Struct("!BfIBBfIIqi")
 # The term dictionary is a CDB-style hash file. A slot holds a hash and an entry's offset, and an
 # entry begins with the sizes of its key and its value.
 _POINTER, _SIZES = struct.Struct("!Iq"), struct.Struct("!ii")
-# A segment is put together in memory, at about forty bytes for each posting.
-_SEGMENT_POSTINGS = 6_000_000
+# A segment is put together in memory, at about sixty bytes for each posting.
+_SEGMENT_POSTINGS = 2_000_000
 # From this length, postings are quicker to pickle as arrays than as lists.
 _ARRAYS_FROM = 64
 # Whoosh merges slowly, so larger segments wait for the next rebuild.
@@ -189,6 +189,8 @@ def write(folder: Path, stale: Collection[int], batches: Iterable[Documents]) ->
             while to_delete:
                 writer.delete_document(to_delete.pop())
             _fill_segment(writer, group)
+        # Or it would stay in memory while the next group is gathered.
+        group.clear()
     if crowded := _crowded_segments(folder, index._segments()):
         open_writer().commit(mergetype=partial(_merge, crowded))
 
@@ -222,9 +224,8 @@ def _fill_segment(writer: Any, group: list[Documents]) -> None:
         ).tocsc()
         rows[:, column] = counts.sum(axis=1)
         if counts.nnz:
-            used = np.flatnonzero(np.diff(counts.indptr))
             writer.fieldwriter.start_field(name, writer.schema[name])
-            _write_field(writer.fieldwriter, [terms[i] for i in used.tolist()], counts[:, used])
+            _write_field(writer.fieldwriter, terms, counts)
             writer.fieldwriter.finish_field()
     _write_documents(writer, group, rows)
 
@@ -248,23 +249,24 @@ def _write_documents(writer: Any, group: list[Documents], rows: NDArray[np.uint3
 
 def _write_field(output: Any, terms: list[str], counts: Any) -> None:
     """Write each term's postings as one block. `counts` has a column for each term."""
-    starts, documents = counts.indptr[:-1], counts.indices.astype(np.uint32)
-    gaps = np.diff(documents, prepend=np.uint32(0))
-    gaps[starts] = documents[starts]
-    all_gaps = array("I", gaps.tobytes())
+    used = np.flatnonzero(np.diff(counts.indptr))
+    starts, ends, documents = counts.indptr[used], counts.indptr[used + 1], counts.indices
+    all_gaps = array("I", np.diff(documents, prepend=documents[:1]).astype(np.uint32).tobytes())
+    np.frombuffer(all_gaps, np.uint32)[starts] = documents[starts]
     all_weights = array("I", counts.data.astype(np.uint32).tobytes())
     summaries = zip(
-        terms,
-        pairwise(counts.indptr.tolist()),
+        map(terms.__getitem__, used.tolist()),
+        starts.tolist(),
+        ends.tolist(),
         np.add.reduceat(counts.data, starts).tolist(),
         np.maximum.reduceat(counts.data, starts).tolist(),
-        documents[counts.indptr[1:] - 1].tolist(),
+        documents[ends - 1].tolist(),
         strict=True,
     )
     dictionary, prefix = output._tindex, struct.pack("!H", output._fieldid)
     offset, entry_offset = output._postfile.tell(), dictionary.tell()
-    blocks, entries = [], []
-    for term, (start, end), total, most, last in summaries:
+    blocks, entries = bytearray(), bytearray()
+    for term, start, end, total, most, last in summaries:
         size, gaps, weights = end - start, all_gaps[start:end], all_weights[start:end]
         lists = (gaps, weights) if size >= _ARRAYS_FROM else (gaps.tolist(), weights.tolist())
         data = pickle.dumps((size, last, most, 0, 0, 0), 2) + pickle.dumps((*lists, None), 3)
@@ -275,11 +277,11 @@ def _write_field(output: Any, terms: list[str], counts: Any) -> None:
         code = _hash(key := prefix + term.encode())
         dictionary.buckets[code & 255].append((code, entry_offset))
         dictionary.index.append(entry_offset)
-        blocks.append(block)
-        entries.append(entry := _SIZES.pack(len(key), _TERM.size) + key + record)
+        blocks += block
+        entries += (entry := _SIZES.pack(len(key), _TERM.size) + key + record)
         offset, entry_offset = offset + len(block), entry_offset + len(entry)
-    output._postfile.write(b"".join(blocks))
-    dictionary.dbfile.write(b"".join(entries))
+    output._postfile.write(blocks)
+    dictionary.dbfile.write(entries)
 
 
 def _crowded_segments(folder: Path, segments: list[Any]) -> set[str]:

@@ -18,8 +18,9 @@ from hitsearch.store.queries import links, pages
 from hitsearch.store.sqlite.connection import Connection
 from hitsearch.workers import in_batches, worker_count
 
-# A batch is analysed in memory, at about twenty bytes for each character.
-_BATCH_CHARACTERS = 6_000_000
+# A batch is analysed in memory, at about twenty-five bytes for each character. A small
+# store's batches may be twice this size, since each batch analyses the common words again.
+_BATCH_CHARACTERS = 1_800_000
 # Less text than this is analysed sooner than worker processes would start.
 _WORKERS_FROM_CHARACTERS = 2_000_000
 # The fixed cost of a page, as a number of characters.
@@ -63,7 +64,7 @@ def write(
 def _analysed(inputs: Iterator[Input], characters: int) -> Iterator[Analysed]:
     workers = worker_count() if characters >= _WORKERS_FROM_CHARACTERS else 1
     # Equal batches, and as many for each worker, let them all finish together.
-    size = characters / (workers * (1 + characters // (workers * _BATCH_CHARACTERS)))
+    size = characters / (workers * max(characters // (workers * _BATCH_CHARACTERS), 1))
     batches = _batches(inputs, size)
     if workers == 1:
         return map(analyse, batches)
