@@ -17,10 +17,11 @@ import traceback
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
+from functools import partial
 from itertools import chain, islice, starmap
 from queue import SimpleQueue
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from hitsearch.errors import HitsearchError
 from hitsearch.threads import core_count
@@ -102,6 +103,44 @@ class _Worker:
         return lines[-1] if lines else f"it exited with {status}"
 
 
+class Pool(Generic[Result]):
+    """Workers that apply one function to batches of arguments."""
+
+    def __init__(self, function: Callable[..., Result], size: int) -> None:
+        self._function, self._has_warned = function, False
+        self._idle: SimpleQueue[_Worker] = SimpleQueue()
+        with ExitStack() as stack:
+            closers = stack.enter_context(ExitStack())
+            self._threads = stack.enter_context(ThreadPoolExecutor(size))
+            for _ in range(size):
+                worker = _Worker(function)
+                # Killing it frees the thread that waits for it; only then can its pipes be closed.
+                stack.callback(worker.kill)
+                closers.callback(worker.close)
+                self._idle.put(worker)
+            self.close = stack.pop_all().close
+
+    def submit(self, batch: _Batch) -> Callable[[], list[Result]]:
+        """Start on a batch, and return a function that waits for its results."""
+        return partial(self._results, batch, self._threads.submit(self._run, batch))
+
+    def _run(self, batch: _Batch) -> list[Result]:
+        worker = self._idle.get()
+        try:
+            return worker.run(batch)
+        finally:
+            self._idle.put(worker)
+
+    def _results(self, batch: _Batch, future: Future[list[Result]]) -> list[Result]:
+        try:
+            return future.result()
+        except WorkerLostError as error:
+            if not self._has_warned:
+                log.warning("A worker process failed (%s), so its share is done here.", error)
+            self._has_warned = True
+            return list(starmap(self._function, batch))
+
+
 def in_processes(
     function: Callable[..., Result], arguments: Iterable[tuple[Any, ...]], count: int
 ) -> Iterator[Result]:
@@ -124,39 +163,14 @@ def in_batches(
     if (workers := worker_count()) < 2:
         yield from starmap(function, chain.from_iterable(batches))
         return
-    idle: SimpleQueue[_Worker] = SimpleQueue()
-
-    def run(batch: _Batch) -> list[Result]:
-        worker = idle.get()
-        try:
-            return worker.run(batch)
-        finally:
-            idle.put(worker)
-
-    with ExitStack() as stack:
-        closing = stack.enter_context(ExitStack())
-        threads = stack.enter_context(ThreadPoolExecutor(workers))
-        for _ in range(workers):
-            worker = _Worker(function)
-            # Killing it frees the thread that waits for it; only then can its pipes be closed.
-            stack.callback(worker.kill)
-            closing.callback(worker.close)
-            idle.put(worker)
-        warned = False
-        pending: deque[tuple[_Batch, Future[list[Result]]]] = deque()
+    with closing(Pool(function, workers)) as pool:
+        pending: deque[Callable[[], list[Result]]] = deque()
         while True:
             while len(pending) < ahead and (batch := next(batches, None)):
-                pending.append((batch, threads.submit(run, batch)))
+                pending.append(pool.submit(batch))
             if not pending:
                 return
-            batch, future = pending.popleft()
-            try:
-                results = future.result()
-            except WorkerLostError as error:
-                if not warned:
-                    log.warning("A worker process failed (%s), so its share is done here.", error)
-                results, warned = list(starmap(function, batch)), True
-            yield from results
+            yield from pending.popleft()()
 
 
 _isolating: dict[Callable[..., object], _Worker] = {}

@@ -12,7 +12,8 @@ from hitsearch.crawl.cookies import CookieGates
 from hitsearch.crawl.fetcher import Fetcher, Kind, Problem, Reply
 from hitsearch.crawl.frontier import Frontier
 from hitsearch.crawl.options import CrawlOptions
-from hitsearch.crawl.reading import Reading, read_not_modified, read_reply, unread
+from hitsearch.crawl.parser import Parser
+from hitsearch.crawl.reading import Reading, read_not_modified, unread
 from hitsearch.crawl.recorder import REDIRECT_LOOP, Recorder
 from hitsearch.crawl.safeguard import Safeguard
 from hitsearch.crawl.scheduler import Job, Scheduler
@@ -47,9 +48,10 @@ def crawl(
     fetcher = Fetcher(guard, headers_by_origin(list(seeds), options.headers), options.timeout)
     with (
         closing(Scheduler(fetcher, options.delay)) as scheduler,
+        closing(Parser(selectors, options)) as parser,
         queue.tuned_for_crawling(writer.db),
     ):
-        return _Crawler(writer, seeds, options, selectors, guard, scheduler).run(progress)
+        return _Crawler(writer, seeds, options, selectors, guard, scheduler, parser).run(progress)
 
 
 class _Crawler:
@@ -61,9 +63,10 @@ class _Crawler:
         selectors: Selectors,
         guard: AddressGuard,
         scheduler: Scheduler,
+        parser: Parser,
     ) -> None:
         self._writer, self._db = writer, writer.db
-        self._options, self._selectors, self._scheduler = options, selectors, scheduler
+        self._options, self._scheduler, self._parser = options, scheduler, parser
         # Headers given for https are never offered over http.
         self._fallbacks = {} if options.headers else {s.address: s.fallback for s in seeds}
         self._finished, self._recalled = 0, False
@@ -112,12 +115,13 @@ class _Crawler:
 
     def _walk(self, progress: Progress) -> None:
         self._claim()
-        while self._scheduler.pending:
-            # Before any new request starts, so that a killed crawl loses only those in flight.
+        while self._scheduler.pending or self._parser.jobs:
+            # Before any new request starts, so that a killed crawl loses only its last few replies.
             self._writer.commit()
             self._writer.begin()
-            for job, reply in self._scheduler.step():
-                self._receive(job, reply)
+            replies = list(self._scheduler.step()) if self._scheduler.pending else []
+            for job, reply, reading in self._parser.exchange(replies):
+                self._receive(job, reply, reading)
             progress("Crawling", self._recorder.page_count(), None)
             self._claim()
 
@@ -125,12 +129,14 @@ class _Crawler:
         """Return how many more URLs may be started, given that each could be a page."""
         most = self._options.max_pages
         urls_left = _URLS_PER_PAGE * most + _SPARE_URLS - self._finished
-        return min(most - self._recorder.page_count(), urls_left) - self._scheduler.pending
+        under_way = self._scheduler.pending + len(self._parser.jobs)
+        return min(most - self._recorder.page_count(), urls_left) - under_way
 
     def _claim(self) -> None:
         """Give work to idle hosts."""
         while True:
-            busy = self._scheduler.busy_hosts()
+            busy = {job.visit.host: job.visit.hops for job in self._parser.jobs}
+            busy |= self._scheduler.busy_hosts()
             batch = [] if self._scheduler.is_full() else self._frontier.claim(busy, self._room())
             if not batch:
                 return
@@ -187,10 +193,13 @@ class _Crawler:
         self._scheduler.add(Job(visit, visit.address, trusted=True))
         while True:
             for job, reply in self._scheduler.step():
-                return self._read(job, reply)
+                return self._parser.read(job, reply)
 
-    def _receive(self, job: Job, reply: Reply) -> None:
-        visit, reading = job.visit, self._read(job, reply)
+    def _receive(self, job: Job, reply: Reply, reading: Reading) -> None:
+        visit = job.visit
+        if reply.status == 304 and job.headers:
+            earlier = frontier.read_fetch(self._db, visit.url)
+            reading = read_not_modified(reply, earlier, self._options) if earlier else reading
         if visit.url in self._suspects:
             job, reply, suspect = self._suspects.pop(visit.url)
             reading = soft_404.judged(suspect, probe=reading)
@@ -227,13 +236,6 @@ class _Crawler:
         if fallback and _lacks_https(fetch, reply):
             log.info("%s: %s; trying %s", visit.address, fetch.reason, fallback)
             self._frontier.add_seed(fallback)
-
-    def _read(self, job: Job, reply: Reply) -> Reading:
-        if reply.status == 304 and job.headers:
-            earlier = frontier.read_fetch(self._db, job.visit.url)
-            if earlier is not None:
-                return read_not_modified(reply, earlier, self._options)
-        return read_reply(reply, job.address, job.visit, self._selectors, self._options)
 
     def _record(self, visit: Visit, reading: Reading) -> Fetch:
         if not self._options.force:

@@ -11,17 +11,17 @@ from contextlib import closing
 import pytest
 
 from hitsearch import Store
-from hitsearch.crawl import politeness
+from hitsearch.crawl import parser, politeness
 from tests.crawl.server import hang_up, html, redirect, reply
 
 DATE = "Mon, 01 Jan 2024 00:00:00 GMT"
 
 
-def tangle():
+def tangle(size=60):
     """A site with redirects, duplicates, errors and noindex pages among its ordinary ones."""
     routes = {"/": html("Home", "/1")}
-    for n in range(1, 60):
-        page = html(f"page {n}", f"/{2 * n}", f"/{2 * n + 1}", f"/{n * 7 % 60}", f"/x{n % 9}")
+    for n in range(1, size):
+        page = html(f"page {n}", f"/{2 * n}", f"/{2 * n + 1}", f"/{n * 7 % size}", f"/x{n % 9}")
         routes[f"/{n}"] = reply(page, X_Robots_Tag="noindex" if n % 11 == 0 else None)
     return routes | {f"/x{n}": redirect(f"/{n + 50}") if n % 2 else html("same") for n in range(9)}
 
@@ -62,6 +62,29 @@ def test_an_interrupted_crawl_goes_on_to_the_same_store(serve, run, contents, ho
     assert "Going on" in run("crawl", site.url, "--max-pages", most).stderr
     assert contents("hitsearch.db") == contents("unbroken.db")
     assert 1 <= (Counter(site.fetched()) - unbroken).total() <= politeness.CONNECTIONS
+
+
+@pytest.mark.parametrize("most", [999, 250])
+def test_a_crawl_whose_pages_a_worker_parses_ends_with_the_same_store(
+    serve, run, contents, monkeypatch, most
+):
+    site = serve(tangle(300))
+    with monkeypatch.context() as patch:
+        patch.setattr(parser, "worker_count", lambda: 1)
+        run("crawl", site.url, "--db", "alone.db", "--max-pages", most)
+    unbroken, site.log = Counter(site.fetched()), []
+
+    monkeypatch.setattr(parser, "worker_count", lambda: 2)
+    run("crawl", site.url, "--db", "shared.db", "--max-pages", most)
+    assert contents("shared.db") == contents("alone.db")
+
+    site.log.clear()
+    late = [path for path in unbroken if path in site.routes][180]
+    interrupt(site, late, signal.SIGKILL, "--max-pages", most)
+    run("crawl", site.url, "--max-pages", most)
+    assert contents("hitsearch.db") == contents("alone.db")
+    repeated = (Counter(site.fetched()) - unbroken).total()
+    assert 1 <= repeated <= parser.MAX_WAITING + 2 * politeness.CONNECTIONS
 
 
 def test_an_interrupted_refresh_goes_on_too(serve, run):
