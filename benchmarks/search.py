@@ -29,6 +29,12 @@ def print_row(label, figures, style=".2f"):
     print(f"| {label} | {ours:{style}} | {theirs:{style}} | {theirs / ours:.2f} |", flush=True)
 
 
+def print_percentiles(label, rounds):
+    for name, percent in (("median", 50), ("p95", 95)):
+        figures = np.median(np.percentile(rounds, percent, axis=2), axis=0)
+        print_row(f"{label}, {name}, ms", figures, ".0f")
+
+
 def medians(rounds, commands, scratch, before=lambda: None):
     times = []
     for _ in range(rounds):
@@ -66,11 +72,22 @@ def compare_queries(collection, asked, programs, scratch):
     for program, db in zip(programs, dbs, strict=True):
         measure(index_command(collection, db, "whoosh", program), scratch / "out")
     rounds = [warm_times(list(zip(programs, dbs, strict=True)), texts) for _ in range(3)]
-    label = f"warm query, {asked.name}'s topics on {collection.name}"
-    for name, percent in (("median", 50), ("p95", 95)):
-        figures = np.median(np.percentile(rounds, percent, axis=2), axis=0)
-        print_row(f"{label}, {name}, ms", figures, ".0f")
+    print_percentiles(f"warm query, {asked.name}'s topics on {collection.name}", rounds)
     return dbs
+
+
+def compare_model(collection, scratch):
+    """Print what minilm adds to a store, and to a warm question on it."""
+    without, db = scratch / "without.db", scratch / "model.db"
+    for each in (without, db):
+        measure(index_command(collection, each, "whoosh"), scratch / "out")
+    run = measure([*HITSEARCH, "index", "--model", "minilm", "--db", db], scratch / "out")
+    added = (db.stat().st_size - without.stat().st_size) / 1e6
+    print(f"\nminilm on {collection.name}: {run.seconds:.0f} s to embed, and {added:.0f} MB more")
+    texts = list(read_collection(collection).topics.values())[:TOPICS]
+    rounds = [warm_times([(HITSEARCH, db), (HITSEARCH, without)], texts) for _ in range(3)]
+    print("| | with it | without | times as fast |\n|---|---:|---:|---:|")
+    print_percentiles("warm question", rounds)
 
 
 def main():
@@ -97,6 +114,8 @@ def main():
                 compare_queries(data / pages, data / topics, programs, scratch)
             else:
                 print(f"Skipped {topics}'s questions on {pages}: DATA does not have them")
+        if data and (data / "pyso").is_dir():
+            compare_model(data / "pyso", scratch)
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from hitsearch.store.queries.stats import Stats
     from hitsearch.web.app import wsgi_app
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Changes",
     "Community",
