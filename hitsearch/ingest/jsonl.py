@@ -106,11 +106,11 @@ def _page(fields: dict[str, Any], links: list[Link], base_url: str | None) -> Pa
 
 def _facets(fields: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """Yield the pairs of "tags", "categories", "authors" and "facets"."""
+    if isinstance(tags := fields.get("tags"), str):
+        fields = fields | {"tags": tags.split(",")}
     named = [(facet, fields.get(key)) for facet, keys in FIELDS.items() for key in keys]
     if isinstance(fields.get("facets"), dict):
         named += fields["facets"].items()
-    if isinstance(tags := fields.get("tags"), str):
-        named[0] = "tag", tags.split(",")
     for name, held in named:
         for value in held if isinstance(held, list) else [held]:
             value = value.get("name") if isinstance(value, dict) else value
