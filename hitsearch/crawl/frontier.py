@@ -107,8 +107,7 @@ class Frontier:
         """Judge a batch in order of URL, so that the order of its answers changes nothing."""
         for url, fetch in sorted(self._unjudged.pop(host).items()):
             visit = self.current(Visit(url, fetch.address))
-            stored = dict(pages.read_pages(self._db, [pages.find_page(self._db, url) or 0]))
-            is_new = self._families.judge(visit, fetch, next(iter(stored.values()), None))
+            is_new = self._families.judge(visit, fetch, pages.page_at(self._db, url))
             self._meet_leads(visit, fetch, is_new=is_new)
 
     def _meet_leads(self, visit: Visit, fetch: Fetch, *, is_new: bool) -> None:

@@ -138,8 +138,8 @@ class Safeguard:
             return replace(answer, loss=_Loss.REMOVED)
         if reading.page is None:
             return replace(answer, loss=_Loss.DIVERTED if reading.is_temporary else _Loss.MOVED)
-        [(_, stored)] = pages.read_pages(self._db, [pages.find_page(self._db, url) or 0])
-        page = reading.page
+        stored, page = pages.page_at(self._db, url), reading.page
+        assert stored is not None
         if stored.text == page.text or (old := wording(stored)) == (new := wording(page)):
             return None
         return replace(

@@ -34,13 +34,13 @@ def only_shells(db: Connection, page_count: int) -> str | None:
     for outcome, reason, count, example in frontier.reasons(db):
         if (outcome, reason, count) != ("page", NEEDS_JAVASCRIPT, page_count):
             continue
-        for _, page in pages.read_pages(db, [pages.find_page(db, urls.page_url(example)) or 0]):
-            if len(page.text.split()) <= _SHELL_WORDS or "javascript" in page.text.lower():
-                return (
-                    "the crawl found only an empty page that JavaScript fills. Use `hitsearch "
-                    "index` on the site's static build or its Markdown, or crawl a sitemap of "
-                    "pages that the server renders; --force accepts the page as it is"
-                )
+        page = pages.page_at(db, urls.page_url(example))
+        if page and (len(page.text.split()) <= _SHELL_WORDS or "javascript" in page.text.lower()):
+            return (
+                "the crawl found only an empty page that JavaScript fills. Use `hitsearch "
+                "index` on the site's static build or its Markdown, or crawl a sitemap of "
+                "pages that the server renders; --force accepts the page as it is"
+            )
     return None
 
 

@@ -127,6 +127,12 @@ def read_pages(db: Connection, ids: Iterable[int]) -> Iterator[tuple[int, Page]]
         yield page_id, Page(url, title, text, date=date, facets=_facets(packed), **fields)
 
 
+def page_at(db: Connection, url: str) -> Page | None:
+    """Return the page that a URL leads to, without its links."""
+    page_id = find_page(db, url)
+    return None if page_id is None else dict(read_pages(db, [page_id]))[page_id]
+
+
 def facets(db: Connection, ids: Iterable[int]) -> Iterator[tuple[int, Facets]]:
     query = "SELECT id, facets FROM metadata WHERE id IN (SELECT value FROM json_each(?))"
     rows = db.execute(query, (id_list(ids),)) if format_version(db) > 2 else ()
