@@ -41,11 +41,13 @@ def html_encoding(body: bytes, content_type: str = "") -> str:
 
 
 def decode_text(body: bytes) -> str:
-    """Decode a format that cannot declare its encoding, such as Markdown."""
+    """Decode a format that cannot declare its encoding, such as Markdown. Lines end in LF."""
     encoding = marked_encoding(body[:400]) or _detected(body)
     if encoding.startswith("utf-8"):
-        return mend_stray_bytes(body.decode(encoding, "surrogateescape"))
-    return body.decode(encoding, "replace")
+        text = mend_stray_bytes(body.decode(encoding, "surrogateescape"))
+    else:
+        text = body.decode(encoding, "replace")
+    return re.sub("\r\n?", "\n", text)
 
 
 def _codec(label: str) -> str | None:

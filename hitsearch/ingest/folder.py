@@ -182,7 +182,7 @@ def _extract(path: Path, file: _File, body: bytes, selectors: Selectors) -> Extr
     if not is_markdown(path):
         content_type = "application/pdf" if is_pdf(path) else "text/html"
         return responses.read(body, [("Content-Type", content_type)], file.url, selectors)
-    text = _decoded(body)
+    text = decode_text(body)
     if not text.strip() or is_binary(text):
         return Refusal.BINARY if text.strip() else Refusal.EMPTY
     stem = path.parent.name if path.stem.lower() in ("index", "_index", "readme") else path.stem
@@ -209,10 +209,6 @@ def _preview(path: Path) -> bytes:
     return b""
 
 
-def _decoded(body: bytes) -> str:
-    return re.sub("\r\n?", "\n", decode_text(body))
-
-
 def _has_pagefind_body(path: Path) -> bool:
     body = _preview(path)
     return b"data-pagefind-body" in body and _PAGEFIND_BODY.search(body) is not None
@@ -223,7 +219,7 @@ def _wiki_urls(site: Site, paths: list[Path]) -> dict[Path, dict[str, str]]:
     names: dict[Path, set[str]] = {}
     aliases: dict[Path, list[str]] = {path: [] for path in paths}
     for path in filter(is_markdown, paths):
-        text = _decoded(_preview(path))
+        text = decode_text(_preview(path))
         names[path] = wiki_names(text)
         if "alias" in text.lower():
             aliases[path] = split_front_matter(text)[0].all("aliases", "alias")

@@ -49,7 +49,7 @@ def permalink(path: Path, root: Path, style: MarkdownUrls) -> str | None:
 def _front_matter(path: Path) -> FrontMatter:
     """Read a file's fields, unless none can bear on its URL. Its reader reports any error."""
     with suppress(OSError), path.open("rb") as stream:
-        text = re.sub("\r\n?", "\n", decode_text(stream.read(_HEAD_BYTES)))
+        text = decode_text(stream.read(_HEAD_BYTES))
         if _URL_FIELD.search(text):
             return split_front_matter(text)[0]
     return FrontMatter()
