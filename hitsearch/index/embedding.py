@@ -4,7 +4,6 @@ This takes minutes, so it holds the store's write lock only to save a few second
 others search the store and write to it, and a killed run loses only its last batch.
 """
 
-import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -15,6 +14,7 @@ import numpy as np
 from hitsearch.index.lifecycle import directory
 from hitsearch.index.lifecycle.manager import SearcherManager
 from hitsearch.index.reader import Snapshot
+from hitsearch.index.site.doc_values import digest
 from hitsearch.pages import Page
 from hitsearch.progress import Progress
 from hitsearch.store.queries import pages, revisions, vectors
@@ -118,7 +118,7 @@ def _read_work(model: Model, ids: Sequence[int], snapshot: Snapshot) -> _Work:
     indexed = np.array(ids)[survey.rows(list(ids)) >= 0].tolist()
     for page_id, page in pages.read_pages(snapshot.db, indexed):
         own = _passage_texts(survey.without_boilerplate(page_id, page), survey.title(page_id, page))
-        keyed = {_key(model, text): text for text in own}
+        keyed = {digest(model.fingerprint + text): text for text in own}
         keys[page_id] = list(keyed)
         texts |= keyed
     for key in vectors.stored_keys(snapshot.db, texts):
@@ -130,11 +130,6 @@ def _passage_texts(page: Page, title: str) -> list[str]:
     """Return what the model reads of a page: each passage after the title. There is always one."""
     bodies = (" ".join(page.text[each.start : each.end].split()) for each in passages(page))
     return [f"{title}\n{body}" for body in [*filter(None, bodies)] or [page.description]]
-
-
-def _key(model: Model, text: str) -> int:
-    digest = hashlib.blake2b(f"{model.fingerprint}{text}".encode(), digest_size=8).digest()
-    return int.from_bytes(digest, signed=True)
 
 
 def _quantised(vector: np.ndarray) -> bytes:

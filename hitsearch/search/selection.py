@@ -61,11 +61,7 @@ class Selection:
         else:
             found = list(self._index.postings.best(self._shown, MAX_COUNTED))
         ids = np.array(found, np.int64)
-        if not self._options.classic:
-            clusters = self._index.duplicates.of(ids)
-            firsts = np.unique(clusters, return_index=True)[1]
-            ids = np.append(ids[clusters < 0], ids[firsts[clusters[firsts] >= 0]])
-        return ids
+        return ids if self._options.classic else self._index.duplicates.first_of_each(ids)
 
     def root_set(self, collapser: Collapser) -> list[int]:
         size, newest, best = self._options.root_size, self._sort == "newest", collapser.root_set

@@ -45,6 +45,13 @@ class DuplicateClusters:
         """Return each page's cluster, or -1 if it has no copies."""
         return self._numbers.take(ids, mode="clip").astype(np.int64)
 
+    def first_of_each(self, ids: Rows) -> Rows:
+        """Drop each page that comes after a copy of itself."""
+        clusters = self.of(ids)
+        # ~cluster is negative, so it cannot equal the id of a page that has no copies.
+        _, firsts = np.unique(np.where(clusters < 0, ids, ~clusters), return_index=True)
+        return ids[np.sort(firsts)]
+
     def members(self, clusters: Rows) -> Rows:
         """Return the ids of one cluster after another, each with its preferred copy first."""
         return self._members[ranges(self._starts[clusters], self._sizes[clusters])]

@@ -68,11 +68,9 @@ class Collapser:
         limit = min(round(size * (2 * self._clusters.mean_size - 1)), most)
         while True:
             found = np.array(root_set(self._snapshot.index, self._query, plan, limit), np.int64)
-            clusters = self._clusters.of(found)
-            # ~cluster is negative, so it cannot equal the id of a page that has no copies.
-            _, firsts = np.unique(np.where(clusters < 0, found, ~clusters), return_index=True)
-            if len(firsts) >= _FULL_ENOUGH * size or len(found) < limit or limit == most:
-                return found[np.sort(firsts)[:size]]
+            distinct = self._clusters.first_of_each(found)
+            if len(distinct) >= _FULL_ENOUGH * size or len(found) < limit or limit == most:
+                return distinct[:size]
             limit = min(limit * _GROWTH, most)
 
     def collapsed(self, graph: Subgraph) -> Subgraph:

@@ -70,9 +70,10 @@ def _in_field(term: QueryTerm, field: str, field_weight: float) -> DisMax:
 def _bonuses(query: AnalysedQuery) -> Iterator[_Bonus]:
     if not query.words:
         return
+    in_title = typed_in_title(query)
     if len(query.keywords) <= _ALL_WORDS_UP_TO:
-        yield _Bonus("all words", _all_words(query))
-    if in_title := typed_in_title(query):
+        yield _Bonus("all words", _all_words(query, in_title))
+    if in_title:
         first = Term("names", names.prefix_name(query.words[0].folded, is_first=True))
         yield _Bonus("title prefix", in_title)
         yield _Bonus("title start", (*in_title, (first,)))
@@ -97,10 +98,10 @@ def naming(query: AnalysedQuery) -> dict[str, Condition]:
     }
 
 
-def _all_words(query: AnalysedQuery) -> Condition:
+def _all_words(query: AnalysedQuery, in_title: Condition) -> Condition:
     """A page has every keyword. For the one being typed, a title's word that begins so will do."""
     groups = {term: term.matches(_WHOLE_WORD_BOOST) for term in query.keywords}
-    if (in_title := typed_in_title(query)) and ((last := query.words[-1]) in groups or not groups):
+    if in_title and ((last := query.words[-1]) in groups or not groups):
         groups[last] = groups.get(last, ()) + in_title[-1]
     return tuple(groups.values())
 
