@@ -68,14 +68,14 @@ def topic_signals(snapshot, text, collection):
     graph = ranking.graph
     judged = [p for p in ranking.best_pages() if not graph.urls[p].startswith(collection.unjudged)]
     pages = judged[:DEPTH]
-    ids, known = graph.ids[pages].tolist(), ranking.relevance.signals | ranking.links.signals
+    ids, known = graph.ids[pages], ranking.relevance.signals | ranking.links.signals
     table = np.zeros((len(pages), len(NAMES)))
     for column, name in enumerate(NAMES):
         if name in known:
             table[:, column] = known[name][pages]
         elif name != "transformer":
             plan = make_plan(query, dict.fromkeys(NAMES, 0) | {name: 1})
-            table[:, column] = list(map(snapshot.index.postings.score(plan, ids).get, ids))
+            table[:, column] = snapshot.index.postings.score(plan, ids).values
     rest = ranking.score[pages] * ranking.relevance.best - table @ list(weights_for(query).values())
     return [same_page(graph.urls[page]) for page in pages], table, rest, query.is_question
 

@@ -85,7 +85,7 @@ def section_url(page: Page, section: Section) -> str:
     ['https://a.example/#flags', 'https://a.example/#flags:~:text=%2Dv,-Say%20more.']
     """
     earlier = (other for other in reversed(page.sections) if other.start <= section.start)
-    fragment = next((other.fragment for other in earlier if other.fragment), "")
+    fragment = section.fragment or next((other.fragment for other in earlier if other.fragment), "")
     url = f"{page.url}#{quote(fragment, safe='/?:@!$&()*+,;=')}"
     if section.fragment:
         return url

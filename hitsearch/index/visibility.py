@@ -6,12 +6,12 @@ show their words.
 
 import copy
 import logging
-from collections.abc import Collection
 from dataclasses import replace
 from functools import lru_cache
 
 from hitsearch import urls
-from hitsearch.index.postings.protocol import PageSet, Plan, Postings, Term
+from hitsearch.index.forward.tables import Rows
+from hitsearch.index.postings.protocol import PageSet, Plan, Postings, Scored, Term
 from hitsearch.index.reader import Index, Snapshot
 from hitsearch.index.writer import names
 from hitsearch.store.queries import pages
@@ -36,7 +36,7 @@ class _VisiblePostings:
             # A link's text is indexed with its target, and may come from a hidden page.
             if term.field == "anchors":
                 return 0
-            on_hidden = postings.best(Plan(should=(term,), must=((hidden,),)), len(hidden.ids))
+            on_hidden = postings.hits(Plan(should=(term,), must=((hidden,),)))
             return postings.page_frequency(term) - len(on_hidden)
 
         self._frequency = frequency
@@ -47,7 +47,10 @@ class _VisiblePostings:
     def best(self, plan: Plan, limit: int) -> dict[int, float]:
         return self._postings.best(self._narrowed(plan), limit)
 
-    def score(self, plan: Plan, ids: Collection[int]) -> dict[int, float]:
+    def hits(self, plan: Plan) -> Rows:
+        return self._postings.hits(self._narrowed(plan))
+
+    def score(self, plan: Plan, ids: Rows) -> Scored:
         return self._postings.score(self._narrowed(plan), ids)
 
     def _narrowed(self, plan: Plan) -> Plan:
@@ -66,7 +69,7 @@ def _restricted(index: Index, site_url: str) -> Index | None:
     files, served = Term("names", names.site_name("file:")), list[Term]()
     if site_url.startswith("file:"):
         served = [Term("names", names.site_name(urls.path(site_url).rstrip("/").lower()))]
-    hidden = index.postings.best(Plan(should=(files,), must_not=(*served,)), index.postings.size)
+    hidden = index.postings.hits(Plan(should=(files,), must_not=(*served,))).tolist()
     if not hidden:
         return None
     log.warning("A public server leaves out file: pages; index them with --base-url.")

@@ -17,7 +17,7 @@ from hitsearch.search.options import Options
 from hitsearch.search.query.model import AnalysedQuery
 from hitsearch.search.query.tokens import MATCH_FIELDS
 from hitsearch.search.retrieval.base_set import Subgraph, base_set
-from hitsearch.search.retrieval.root_set import with_phrases
+from hitsearch.search.retrieval.root_set import passes_filters
 from hitsearch.search.scoring.blend import Ranking, blend
 from hitsearch.search.scoring.link_scores import LinkScores, shared_out
 from hitsearch.search.scoring.link_weights import equal_weights, link_matrix
@@ -27,16 +27,16 @@ from hitsearch.search.scoring.relevance import Relevance
 def rank_classic(snapshot: Snapshot, query: AnalysedQuery, options: Options) -> Ranking | None:
     """Return None if no page matches."""
     scores = _text_scores(snapshot.index, query)
-    passing = _passing(snapshot.index, query, list(scores))
+    hits = np.fromiter(scores, np.int64)
+    passing = hits[passes_filters(snapshot.index, query, hits)].tolist()
     matches = sorted(passing, key=lambda page: (-scores[page], page))
     base = base_set(snapshot, matches[: options.root_size], options.in_links)
     if not base.in_root.any():
         return None
-    ids = base.ids.tolist()
     relevance = Relevance.of_text(
-        np.array([scores.get(page, 0.0) for page in ids]),
+        np.array([scores.get(page, 0.0) for page in base.ids.tolist()]),
         matched=np.isin(base.ids, matches),
-        eligible=np.isin(base.ids, list(_passing(snapshot.index, query, ids))),
+        eligible=passes_filters(snapshot.index, query, base.ids),
     )
     ranking = blend(base, relevance, _link_scores(base, options), options.ranker)
     return replace(ranking, is_collapsed=False)
@@ -62,12 +62,6 @@ def _text_scores(index: Index, query: AnalysedQuery) -> dict[int, float]:
     with index.postings.searcher() as searcher:
         # With a limit, Whoosh skips blocks of postings, and loses true top hits.
         return {hit["id"]: hit.score for hit in searcher.search(any_term, limit=None)}
-
-
-def _passing(index: Index, query: AnalysedQuery, ids: list[int]) -> set[int]:
-    """Return those pages that pass the query's filters, such as `site:` and phrases."""
-    allowed = index.postings.score(Plan(must=query.must, must_not=query.must_not), ids)
-    return with_phrases(index, query, allowed)
 
 
 def _link_scores(base: Subgraph, options: Options) -> LinkScores:

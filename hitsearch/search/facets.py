@@ -27,7 +27,8 @@ def folder_depth(index: Index) -> int | None:
     if index.postings.page_frequency(Term("names", facets.ANY_FACET)):
         return None
     depth, survey = 1, index.survey
-    for key in survey.facet_keys(survey.doc_values["id"][survey.live[:1]])[0].tolist():
+    of_any_page = survey.facet_ordinals(survey.doc_values["id"][survey.live[:1]]).values
+    for key in survey.facet_keys[of_any_page].tolist():
         if _pages_with(index, key) < index.postings.size:
             break
         depth += 1
@@ -43,16 +44,18 @@ def page_facets(index: Index, page: Page, depth: int | None) -> Facets:
 def count_facets(snapshot: Snapshot, ids: Ints) -> Counts:
     """Return each facet's commonest values among some pages, the commonest first."""
     index, depth = snapshot.index, folder_depth(snapshot.index)
-    keys, owners, places = index.survey.facet_keys(np.sort(ids))
-    high = keys >> facets.VALUE_BITS
-    wanted = np.flatnonzero(high == depth if depth else high > facets.MAX_DEPTH)
-    distinct, firsts, counts = np.unique(keys[wanted], return_index=True, return_counts=True)
-    names = distinct >> facets.VALUE_BITS
-    order = np.lexsort((-counts, names))
-    ranks = np.arange(len(order)) - np.searchsorted(names, names[order])
-    chosen = order[ranks < MAX_VALUES_COUNTED]
-    entries = wanted[firsts[chosen]]
-    labels = _labels(snapshot, depth, keys[entries], owners[entries], places[entries])
+    keys, ordinals = index.survey.facet_keys, index.survey.facet_ordinals(ids)
+    counts, names = np.bincount(ordinals.values, minlength=len(keys)), keys >> facets.VALUE_BITS
+    wanted = np.flatnonzero((counts > 0) & (names == depth if depth else names > facets.MAX_DEPTH))
+    wanted = wanted[np.lexsort((-counts[wanted], names[wanted]))]
+    ranks = np.arange(len(wanted)) - np.searchsorted(names[wanted], names[wanted])
+    chosen = wanted[ranks < MAX_VALUES_COUNTED]
+    # A key is a hash, so its spelling is read from the first page that has it.
+    firsts = np.full(len(keys), len(ordinals.values))
+    np.minimum.at(firsts, ordinals.values, np.arange(len(ordinals.values)))
+    owners = np.searchsorted(ordinals.offsets, firsts[chosen], "right") - 1
+    places = firsts[chosen] - ordinals.offsets[owners]
+    labels = _labels(snapshot, depth, keys[chosen], ids[owners], places)
     counted = zip(labels, counts[chosen].tolist(), strict=True)
     found: Counts = {}
     for name, negated, value in sorted((label[0], -n, label[1]) for label, n in counted if label):

@@ -5,6 +5,7 @@ without them, so a rare tag's pages are in it, and pages that are filtered out s
 """
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -13,16 +14,14 @@ from hitsearch.index.reader import Snapshot
 from hitsearch.search import dates, pins
 from hitsearch.search.options import Options
 from hitsearch.search.query.model import AnalysedQuery
-from hitsearch.search.retrieval.base_set import Ints
+from hitsearch.search.retrieval.base_set import Ints, Mask
 from hitsearch.search.retrieval.collapse import Collapser
-from hitsearch.search.retrieval.root_set import root_set, with_phrases
+from hitsearch.search.retrieval.root_set import passes_filters, root_set
 from hitsearch.search.scoring.blend import Ranking
 from hitsearch.search.scoring.fields import make_plan
 from hitsearch.search.scoring.weights import weights_for
 
-#: Facets are counted over at most this many of the best matches.
-MAX_COUNTED = 2000
-# Checking a phrase takes a look at each page's words, so fewer such matches are counted.
+#: Checking a phrase takes a look at each page's words, so only the best such matches are counted.
 MAX_COUNTED_WITH_PHRASE = 1000
 # If no page has all the words, a good match has this share of the best one's score.
 _GOOD_SHARE = 0.5
@@ -49,18 +48,17 @@ class Selection:
         self.query = replace(query, must=self._shown.must, must_not=self._shown.must_not)
         is_owners = self._sort == "relevance" and not options.classic
         pinned = pins.pinned_pages(snapshot.db, query) if is_owners else []
-        self.pinned = list(filter(self._passing(pinned).__contains__, pinned)) if pinned else []
+        self.pinned = list(compress(pinned, self._passes(np.array(pinned)))) if pinned else []
 
     def matches(self) -> Ints:
-        """Return the pages to count facets over, one copy of each.
-
-        The engine keeps its last run, so the root set costs less right after this.
-        """
+        """Return the pages to count facets over, one copy of each."""
         if self._query.phrases:
-            found = root_set(self._index, self._query, self._shown, MAX_COUNTED_WITH_PHRASE)
+            best = root_set(self._index, self._query, self._shown, MAX_COUNTED_WITH_PHRASE)
+            ids = np.array(best, np.int64)
         else:
-            found = list(self._index.postings.best(self._shown, MAX_COUNTED))
-        ids = np.array(found, np.int64)
+            ids = self._index.postings.hits(self._shown)
+        # Sorted, so that either engine counts the same copy of a page.
+        ids = np.sort(ids)
         return ids if self._options.classic else self._index.duplicates.first_of_each(ids)
 
     def root_set(self, collapser: Collapser) -> list[int]:
@@ -77,9 +75,8 @@ class Selection:
 
     def applied(self, ranking: Ranking) -> Ranking:
         """Leave out the pages that are not to be shown, and add the owner's pins."""
-        ids = ranking.graph.ids
         if self._shown is not self.plan:
-            eligible = ranking.relevance.eligible & np.isin(ids, list(self._passing(ids.tolist())))
+            eligible = ranking.relevance.eligible & self._passes(ranking.graph.ids)
             ranking = replace(ranking, relevance=replace(ranking.relevance, eligible=eligible))
         if self._sort != "relevance":
             ranking = replace(ranking, listed=ranking.graph.in_root)
@@ -105,12 +102,10 @@ class Selection:
         with_all = replace(plan, must=plan.must + tuple(t.matches() for t in query.keywords))
         if len(query.keywords) < 2 or root_set(self._index, query, with_all, 1):
             return with_all
-        best = root_set(self._index, query, plan, self._options.root_size)
-        scores = self._index.postings.score(plan, best)
-        least = _GOOD_SHARE * max(scores.values(), default=0)
-        good = PageSet(tuple(page for page, score in scores.items() if score >= least))
+        best = np.array(root_set(self._index, query, plan, self._options.root_size), np.int64)
+        scores = self._index.postings.score(plan, best).values
+        good = PageSet(tuple(best[scores >= _GOOD_SHARE * scores.max(initial=0)].tolist()))
         return replace(plan, must=(*plan.must, (good,)))
 
-    def _passing(self, ids: list[int]) -> set[int]:
-        filters = Plan(must=self._shown.must, must_not=self._shown.must_not)
-        return with_phrases(self._index, self._query, self._index.postings.score(filters, ids))
+    def _passes(self, ids: Ints) -> Mask:
+        return passes_filters(self._index, self.query, ids)

@@ -1,8 +1,8 @@
 """Choose the words of a passage that best show why it matched, and mark the matches."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
-from functools import lru_cache
+from collections.abc import Iterable, Mapping
+from functools import lru_cache, partial
 from itertools import chain, compress, islice
 from math import fsum
 from operator import not_
@@ -18,6 +18,7 @@ _LINE = re.compile(".+")
 _OPENING_CHARACTERS = 2000
 _SPACES = re.compile(r"\s+")
 _MAX_WINDOW_USES = 16
+_CACHED_CHUNKS = 1 << 16
 
 Span = tuple[int, int]
 #: The runs of terms to look for, by their first term and then by the rest. Each has the word of
@@ -32,14 +33,69 @@ class _Use(NamedTuple):
     weight: float
 
 
+class _Piece(NamedTuple):
+    """A word of a chunk, or a hyphenated group of its words that is taken as one."""
+
+    start: int
+    end: int
+    terms: tuple[str, ...]
+    is_joined: bool = False
+
+
+class _Candidate(NamedTuple):
+    """A match within a chunk, which counts only if the terms in `rest` follow it in the text."""
+
+    use: _Use
+    rest: tuple[str, ...]
+
+
+class Highlighter:
+    """Finds a query's terms in texts of one language. It looks at each distinct chunk once."""
+
+    def __init__(self, highlighted: Highlighted, language: str) -> None:
+        self._highlighted, self._language = highlighted, language
+        self._seen: set[str] = set()
+        #: Those of the chunks seen so far that hold a term.
+        self._candidates: dict[str, list[_Candidate]] = {}
+        self._terms = frozenset(highlighted)
+
+    def uses(self, text: str) -> list[_Use]:
+        """Return the matches in order."""
+        chunks = set(text.split()) if self._highlighted else set()
+        self._learn(chunks - self._seen)
+        if not (matching := self._candidates.keys() & chunks):
+            return []
+        spaced, uses = " " + text.replace("\n", " ") + " ", list[_Use]()
+        for chunk in matching:
+            at = -1
+            while (at := spaced.find(f" {chunk} ", at + 1)) >= 0:
+                for (start, end, word, weight), rest in self._candidates[chunk]:
+                    if stop := _after(text, at + end, rest, self._language) if rest else at + end:
+                        uses.append(_Use(at + start, stop, word, weight))
+        return sorted(uses)
+
+    def _learn(self, chunks: set[str]) -> None:
+        self._seen |= chunks
+        terms_of_each = map(_chunk_terms(self._language).__getitem__, chunks)
+        for chunk in compress(chunks, map(not_, map(self._terms.isdisjoint, terms_of_each))):
+            self._candidates[chunk] = [
+                _Candidate(_Use(start, end, *meaning), rest)
+                for start, end, terms, is_joined in _pieces(chunk, self._language)
+                for term in self._terms.intersection(terms)
+                for rest, meaning in self._highlighted[term].items()
+                if not (is_joined and rest)
+            ]
+
+
 def snippet(
-    text: str, passage: Span, language: str, highlighted: Highlighted, title: str = ""
+    text: str, passage: Span, highlighter: Highlighter, title: str = ""
 ) -> tuple[str, tuple[Span, ...]]:
     """Return one line of plain text from a passage, and the spans in it that match.
 
     The `title` is shown above it, and so is not repeated.
 
-    >>> snippet("Logs are written ahead.", (0, 23), "en", {"log": {(): ("logging", 1.0)}})
+    >>> highlighter = Highlighter({"log": {(): ("logging", 1.0)}}, "en")
+    >>> snippet("Logs are written ahead.", (0, 23), highlighter)
     ('Logs are written ahead.', ((0, 4),))
     """
     first, last = passage
@@ -47,8 +103,8 @@ def snippet(
     shown = _tidied(text[first:last])
     size, reach = len(shown), last + SNIPPET_CHARACTERS
     shown = _tidied(shown + text[last:reach]).lstrip()
-    uses = _uses(shown, language, highlighted)
-    in_title = {use.word for use in _uses(_tidied(title), language, highlighted)}
+    uses = highlighter.uses(shown)
+    in_title = {use.word for use in highlighter.uses(_tidied(title))} if uses else set()
     telling = _telling(shown, [use for use in uses if use.start < size], title, in_title)
     start = _best_start(shown, telling) if telling else opening(shown[:size], title)[0]
     end = _word_edge(shown, start + SNIPPET_CHARACTERS, start + SNIPPET_CHARACTERS // 2)
@@ -80,16 +136,16 @@ def _telling(text: str, uses: list[_Use], title: str, in_title: set[str]) -> lis
 def _tidied(text: str) -> str:
     """Leave one space or line break between words, and nothing invisible within them."""
     text = text.replace("\u200b", "").replace("\xad", "")
-    if text.replace("\n", " ").isprintable() and "  " not in text.replace("\n", " "):
+    if (line := text.replace("\n", " ")).isprintable() and "  " not in line:
         return text
     return _SPACES.sub(lambda run: "\n" if "\n" in run[0] else " ", text)
 
 
 def opening(text: str, title: str = "") -> Span:
     """Return where a text's first prose is, or else its first line that is not the title."""
-    lines = list(_LINE.finditer(text, 0, _OPENING_CHARACTERS))
-    prose = (line for line in lines if _is_prose(line[0], title))
-    others = (line for line in lines if not _repeats(line[0], title))
+    lines = partial(_LINE.finditer, text, 0, _OPENING_CHARACTERS)
+    prose = (line for line in lines() if _is_prose(line[0], title))
+    others = (line for line in lines() if not _repeats(line[0], title))
     start = next((line.start() for line in chain(prose, others)), 0)
     return start, start + SNIPPET_CHARACTERS // 2
 
@@ -104,7 +160,8 @@ def _repeats(line: str, title: str) -> bool:
 
 
 def _line_at(text: str, position: int) -> str:
-    return text[text.rfind("\n", 0, position) + 1 :].partition("\n")[0]
+    end = text.find("\n", position)
+    return text[text.rfind("\n", 0, position) + 1 : end if end >= 0 else None]
 
 
 def _joined(line: str, spans: Iterable[Span]) -> tuple[Span, ...]:
@@ -123,50 +180,35 @@ def _terms(word: str, language: str) -> tuple[str, ...]:
     return words.term(word, language), *(() if is_plain else words.extras(word, language))
 
 
-@lru_cache(maxsize=8)
-def _chunk_terms(language: str) -> Callable[[str], tuple[str, ...]]:
-    """Return a function from a chunk to its terms. A cache is quickest with one string as key."""
+class _ChunkTerms(dict[str, tuple[str, ...]]):
+    """Maps a chunk to its terms. A search looks up thousands, and a dict is quicker than an LRU."""
 
-    @lru_cache(maxsize=1 << 16)
-    def terms(chunk: str) -> tuple[str, ...]:
+    def __init__(self, language: str) -> None:
+        self._language = language
+
+    def __missing__(self, chunk: str) -> tuple[str, ...]:
+        if len(self) >= _CACHED_CHUNKS:
+            self.clear()
         if chunk.isalpha() and chunk.isascii():
-            return _terms(chunk, language)
-        if symbol := words.operator(chunk):
-            return (symbol,)
-        written = (*words.split(chunk), *words.joined(chunk))
-        return tuple(term for word in written for term in _terms(word, language))
+            terms = _terms(chunk, self._language)
+        elif symbol := words.operator(chunk):
+            terms = (symbol,)
+        else:
+            written = (*words.split(chunk), *words.joined(chunk))
+            terms = tuple(term for word in written for term in _terms(word, self._language))
+        self[chunk] = terms
+        return terms
 
-    return terms
 
-
-def _uses(text: str, language: str, highlighted: Highlighted) -> list[_Use]:
-    """Return the matches in order."""
-    chunks = list(set(text.split()))
-    is_plain = map(set(highlighted).isdisjoint, map(_chunk_terms(language), chunks))
-    spaced, uses = " " + text.replace("\n", " ") + " ", list[_Use]()
-    for chunk in compress(chunks, map(not_, is_plain)):
-        found = [
-            (begin, end, rest, meaning)
-            for begin, end, terms, is_joined in _pieces(chunk, language)
-            for term in highlighted.keys() & terms
-            for rest, meaning in highlighted[term].items()
-            if not (is_joined and rest)
-        ]
-        start = -1
-        while (start := spaced.find(f" {chunk} ", start + 1)) >= 0:
-            for begin, end, rest, meaning in found:
-                if stop := _after(text, start + end, rest, language) if rest else start + end:
-                    uses.append(_Use(start + begin, stop, *meaning))
-    return sorted(uses)
+_chunk_terms = lru_cache(maxsize=8)(_ChunkTerms)
 
 
 @lru_cache(maxsize=1 << 12)
-def _pieces(chunk: str, language: str) -> list[tuple[int, int, tuple[str, ...], bool]]:
-    """Return the span and terms of each word, and of each hyphenated group, which is marked."""
+def _pieces(chunk: str, language: str) -> list[_Piece]:
     if symbol := words.operator(chunk):
-        return [(0, len(chunk), (symbol,), False)]
-    return [(*word.span(), _terms(word[0], language), False) for word in words.find(chunk)] + [
-        (*group.span(), _terms(whole, language)[:1], True)
+        return [_Piece(0, len(chunk), (symbol,))]
+    return [_Piece(*word.span(), _terms(word[0], language)) for word in words.find(chunk)] + [
+        _Piece(*group.span(), _terms(whole, language)[:1], is_joined=True)
         for group in words.HYPHENATED.finditer(chunk)
         for whole in words.joined(group[0])
     ]

@@ -5,8 +5,9 @@ import threading
 from collections.abc import Callable
 from hashlib import sha256
 
+import orjson
 from cachetools import LRUCache
-from flask import Response, current_app, jsonify, request
+from flask import Response, current_app, request
 
 from hitsearch.web.compressed import gzipped_response
 from hitsearch.web.served import is_public, served
@@ -52,7 +53,7 @@ def cached_json(answer: Callable[[], object], language: str | None = None) -> Re
     cache: AnswerCache = current_app.config["ANSWERS"]
     # The whole URL, since the host matters to `scope` under --site. A digest bounds its size.
     key = sha256(ascii((request.host, request.path, request.query_string, language)).encode())
-    body = cache.get(key.digest(), lambda: gzip.compress(jsonify(answer()).data, 1, mtime=0))
+    body = cache.get(key.digest(), lambda: gzip.compress(orjson.dumps(answer()), 1, mtime=0))
     response = gzipped_response(body, "application/json")
     if is_public():
         response.headers["Cache-Control"] = f"public, max-age={PUBLIC_MAX_AGE_SECONDS}"

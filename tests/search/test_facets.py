@@ -60,6 +60,11 @@ def test_counts_and_rare_tags_reach_beyond_the_root_set(each_engine):
     assert found(each_engine, "hull tag:rare", root_size=3) == ["rare"]
 
 
+def test_every_match_is_counted(each_engine):
+    each_engine.add(page(f"p{n}", f"hull w{n}", facets={"tag": [n % 3]}) for n in range(2400))
+    assert each_engine.query("hull").facets == {"tag": {"0": 800, "1": 800, "2": 800}}
+
+
 def test_counts_follow_the_filters_and_each_change_of_the_store(boats):
     boats.add(fillers(20))
     assert boats.query("hull wood:ply").facets == {"tag": {"racing": 1}, "wood": {"ply": 1}}

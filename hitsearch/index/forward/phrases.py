@@ -44,7 +44,8 @@ def starts(stream: Hashes, terms: Sequence[str]) -> Rows:
 def having(index: Index, phrase: Phrase, ids: Collection[int]) -> set[int]:
     """Return those of the pages that have the phrase."""
     forward, found = index.forward, set()
-    possible = forward.rows(list(index.postings.score(Plan(must=phrase.condition), ids)))
+    asked = np.fromiter(ids, np.int64, len(ids))
+    possible = forward.rows(asked[index.postings.score(Plan(must=phrase.condition), asked).allowed])
     for first in range(0, len(possible), _PAGES_AT_ONCE):
         rows = possible[first : first + _PAGES_AT_ONCE]
         pages, stream = forward.pages[rows], forward.terms(rows, "words")

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
     from scipy import sparse
 
 #: In alphabetical order, as Whoosh writes them. "address" has the words of the URL, "names" has
@@ -57,6 +59,15 @@ class Plan:
     must_not: tuple[Match, ...] = ()
 
 
+class Scored(NamedTuple):
+    """Two arrays, with an entry for each of some pages."""
+
+    #: 0 for a page that is not allowed, or that has nothing in `should`.
+    values: "NDArray[np.float64]"
+    #: The page satisfies `must` and `must_not`.
+    allowed: "NDArray[np.bool_]"
+
+
 class Postings(Protocol):
     """A read-only view of an engine's index, as it was when opened. Threads may share it."""
 
@@ -69,11 +80,11 @@ class Postings(Protocol):
     def best(self, plan: Plan, limit: int) -> dict[int, float]:
         """Return the scores of the best hits, by page id."""
 
-    def score(self, plan: Plan, ids: Collection[int]) -> dict[int, float]:
-        """Score those of the pages that satisfy `must` and `must_not`.
+    def hits(self, plan: Plan) -> "NDArray[np.int64]":
+        """Return the ids of all the hits, in no order."""
 
-        One that has nothing in `should` scores 0.
-        """
+    def score(self, plan: Plan, ids: "NDArray[np.int64]") -> Scored:
+        """Score the pages with these ids."""
 
 
 class Engine(Protocol):

@@ -1,11 +1,12 @@
 """The engine for large sites: Tantivy, given the same terms and the same weights as Whoosh."""
 
 from collections.abc import Collection, Iterable, Iterator
-from itertools import islice, pairwise
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import tantivy
+from numpy.typing import NDArray
 from tantivy import Occur, Query
 
 from hitsearch.index.postings.bm25 import idf
@@ -16,6 +17,7 @@ from hitsearch.index.postings.protocol import (
     Match,
     PageSet,
     Plan,
+    Scored,
     Term,
 )
 
@@ -38,7 +40,6 @@ class TantivyPostings:
         self.size = self._searcher.num_docs
         self._size_with_deleted = self._searcher.doc_freq("names", _EVERY_PAGE)
         self._last: tuple[Plan, tuple[Clauses, Clauses]] | None = None
-        self._last_hits: tuple[Plan, int, dict[int, float]] | None = None
 
     def page_frequency(self, term: Term) -> int:
         listed = self._searcher.doc_freq(*term)
@@ -47,18 +48,23 @@ class TantivyPostings:
         return int(self._searcher.search(self._query(term), 1).count)  # type: ignore[attr-defined]
 
     def best(self, plan: Plan, limit: int) -> dict[int, float]:
-        # A query asks for many hits to count facets over, and then for fewer as its root set.
-        last = self._last_hits
-        if last is None or last[0] is not plan or last[1] < limit:
-            filters, scoring = self._compiled(plan)
-            self._last_hits = last = plan, limit, self._search([*filters, *scoring], limit)
-        return dict(islice(last[2].items(), limit))
-
-    def score(self, plan: Plan, ids: Collection[int]) -> dict[int, float]:
         filters, scoring = self._compiled(plan)
-        among = _must(self._query(PageSet(tuple(ids))))
-        allowed = self._search([among, *filters], len(ids)) if filters else ids
-        return dict.fromkeys(allowed, 0.0) | self._search([among, *filters, *scoring], len(ids))
+        return self._search([*filters, *scoring], limit)
+
+    def hits(self, plan: Plan) -> NDArray[np.int64]:
+        filters, (should, *_) = self._compiled(plan)
+        query = Query.boolean_query([*filters, should])
+        # Tantivy sets aside memory for as many hits as it is asked for, so they are counted first.
+        count = self._searcher.search(query, 1).count  # type: ignore[attr-defined]
+        found = self._searcher.search(query, max(count, 1), count=False, order_by_field="id").hits
+        return np.array([page_id for page_id, _ in found], np.int64)
+
+    def score(self, plan: Plan, ids: NDArray[np.int64]) -> Scored:
+        (filters, scoring), pages = self._compiled(plan), ids.tolist()
+        among = _must(self._query(PageSet(tuple(pages))))
+        scores = self._search([among, *filters, *scoring], len(pages))
+        allowed = list(self._search([among, *filters], len(pages))) if filters else ids
+        return Scored(np.array([scores.get(page, 0.0) for page in pages]), np.isin(ids, allowed))
 
     def _search(self, clauses: Clauses, limit: int) -> dict[int, float]:
         limit = max(1, min(limit, self.size))
@@ -67,7 +73,7 @@ class TantivyPostings:
         return {int(page_id or 0): score for page_id, (score, _) in zip(ids, hits, strict=True)}
 
     def _compiled(self, plan: Plan) -> tuple[Clauses, Clauses]:
-        # A query runs one plan twice: for the root set, and for the base set.
+        # A query runs one plan for its facet counts, its root set and its base set.
         if (last := self._last) and last[0] is plan:
             return last[1]
         filters = [_must(self._any(group)) for group in plan.must]

@@ -4,7 +4,7 @@ Every matching page is scored. Whoosh's top-k collector skips blocks by their be
 and loses true top hits when it does.
 """
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache, reduce
 from pathlib import Path
@@ -16,11 +16,12 @@ from whoosh.searching import Searcher
 
 from hitsearch.index.forward.tables import last_rows
 from hitsearch.index.postings import bm25, whoosh_segments
-from hitsearch.index.postings.protocol import FIELDS, Condition, Match, PageSet, Plan, Term
+from hitsearch.index.postings.protocol import FIELDS, Condition, Match, PageSet, Plan, Scored, Term
 from hitsearch.index.postings.whoosh_segments import DocIds
 
 # The cache of posting lists holds at most this many postings.
 _CACHED_POSTINGS = 20_000_000
+_CACHED_COUNTS = 4096
 
 Mask = NDArray[np.bool_]
 Scores = NDArray[np.float64]
@@ -48,7 +49,7 @@ class WhooshPostings:
                 documents, counts = documents[kept], counts[kept]
             return documents, bm25.saturation(counts, length_norms[term.field][documents])
 
-        self._saturated = saturated
+        self._saturated, self._count = saturated, lru_cache(_CACHED_COUNTS)(reader.count)
         self._last: tuple[Plan, tuple[Scores, Mask, Mask]] | None = None
 
     @contextmanager
@@ -62,7 +63,7 @@ class WhooshPostings:
 
     def page_frequency(self, term: Term) -> int:
         if self.size == len(self._ids):
-            return self._reader.count(term)
+            return self._count(term)
         return len(self._saturated(term)[0])
 
     def best(self, plan: Plan, limit: int) -> dict[int, float]:
@@ -71,24 +72,23 @@ class WhooshPostings:
         if len(hits) > limit:
             hits = hits[scores[hits] >= np.partition(scores[hits], -limit)[-limit]]
         hits = hits[np.lexsort((self._ids[hits], -scores[hits]))[:limit]]
-        return self._by_id(hits, scores[hits])
+        return dict(zip(self._ids[hits].tolist(), scores[hits].tolist(), strict=True))
 
-    def score(self, plan: Plan, ids: Collection[int]) -> dict[int, float]:
+    def hits(self, plan: Plan) -> NDArray[np.int64]:
+        _, allowed, should = self._run(plan)
+        return self._ids[allowed & should]
+
+    def score(self, plan: Plan, ids: NDArray[np.int64]) -> Scored:
         scores, allowed, should = self._run(plan)
-        documents = self._documents(ids)
-        documents = documents[allowed[documents]]
-        return self._by_id(documents, scores[documents] * should[documents])
-
-    def _documents(self, ids: Collection[int]) -> DocIds:
-        """Return the documents of those pages that are in the index."""
-        found = self._by_page.take(np.fromiter(ids, np.int64, len(ids)), mode="clip")
-        return found[found >= 0].astype(np.int64)
-
-    def _by_id(self, documents: DocIds, scores: Scores) -> dict[int, float]:
-        return dict(zip(self._ids[documents].tolist(), scores.tolist(), strict=True))
+        documents = self._by_page.take(ids, mode="clip")
+        found = Scored(np.zeros(len(ids)), documents >= 0)
+        found.allowed[found.allowed] = allowed[documents[found.allowed]]
+        documents = documents[found.allowed]
+        found.values[found.allowed] = scores[documents] * should[documents]
+        return found
 
     def _run(self, plan: Plan) -> tuple[Scores, Mask, Mask]:
-        # A query runs one plan twice: for the root set, and for the base set.
+        # A query runs one plan for its facet counts, its root set and its base set.
         if (last := self._last) and last[0] is plan:
             return last[1]
         scores = np.zeros(len(self._ids))
@@ -109,7 +109,8 @@ class WhooshPostings:
 
     def _scored(self, match: Match) -> tuple[DocIds, Scores]:
         if isinstance(match, PageSet):
-            documents = self._documents(match.ids)
+            found = self._by_page.take(np.array(match.ids, np.int64), mode="clip")
+            documents = found[found >= 0].astype(np.int64)
             return documents, np.ones(len(documents))
         return self._saturated(match)
 

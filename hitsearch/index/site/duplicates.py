@@ -48,9 +48,9 @@ class DuplicateClusters:
     def first_of_each(self, ids: Rows) -> Rows:
         """Drop each page that comes after a copy of itself."""
         clusters = self.of(ids)
-        # ~cluster is negative, so it cannot equal the id of a page that has no copies.
-        _, firsts = np.unique(np.where(clusters < 0, ids, ~clusters), return_index=True)
-        return ids[np.sort(firsts)]
+        kept, copies = clusters < 0, np.flatnonzero(clusters >= 0)
+        kept[copies[np.unique(clusters[copies], return_index=True)[1]]] = True
+        return np.asarray(ids[kept])
 
     def members(self, clusters: Rows) -> Rows:
         """Return the ids of one cluster after another, each with its preferred copy first."""

@@ -26,6 +26,7 @@ from hitsearch.index.site.doc_values import (
     Metadata,
     day_number,
 )
+from hitsearch.index.writer.ragged import Int32s, RaggedArray
 from hitsearch.pages import Page
 from hitsearch.progress import Progress
 from hitsearch.store.queries import links, pages
@@ -83,13 +84,22 @@ class Survey:
         days = self.doc_values["day"][self.live]
         return np.unique(days[days > 0]).astype(np.int64)
 
-    def facet_keys(self, ids: Rows) -> tuple[Rows, Rows, Rows]:
-        """Return these pages' `facets.keys`, the id of each one's page, and its place there."""
+    def facet_ordinals(self, ids: Rows) -> RaggedArray:
+        """Return each page's `facets.keys`, as places in `facet_keys`."""
         rows = self.rows(ids)
-        starts = self.doc_values["facets_start"][rows]
-        counts = self.doc_values["facets_count"][rows].astype(np.int64)
-        entries = ranges(starts, counts)
-        return self._facets[entries], np.repeat(ids, counts), entries - np.repeat(starts, counts)
+        starts, counts = (self.doc_values[name][rows] for name in ("facets_start", "facets_count"))
+        counts = counts.astype(np.int32)
+        return RaggedArray(self._numbered_facets[1][ranges(starts, counts)], counts)
+
+    @property
+    def facet_keys(self) -> Rows:
+        """The distinct keys, in order. Counting their ordinals needs no sort, as in Lucene."""
+        return self._numbered_facets[0]
+
+    @cached_property
+    def _numbered_facets(self) -> tuple[Rows, Int32s]:
+        keys, ordinals = np.unique(self._facets, return_inverse=True)
+        return keys, ordinals.astype(np.int32)
 
     def without_boilerplate(self, page_id: int, page: Page) -> Page:
         """Blank out a page's boilerplate, unless the page has changed since it was surveyed."""

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 from operator import attrgetter
 
@@ -22,7 +22,7 @@ from hitsearch.search.scoring.blend import Ranking
 from hitsearch.search.scoring.passages import Passages
 from hitsearch.store.queries import pages
 from hitsearch.text import snippets
-from hitsearch.text.snippets import Highlighted, Span
+from hitsearch.text.snippets import Highlighted, Highlighter, Span
 
 # A term with under a twentieth of the rarest word's weight is not highlighted.
 _MAX_WEIGHT_RATIO = 20
@@ -67,7 +67,8 @@ def describe(
     in_detail: Container[int] = (),
 ) -> dict[int, Result]:
     """Only the pages `in_detail` get other sections and a text fragment, which take time."""
-    forward, highlighted = snapshot.index.forward, _highlighted(query)
+    forward = snapshot.index.forward
+    highlighter_for = cache(partial(Highlighter, _highlighted(query)))
     places = {int(ranking.graph.ids[page]): page for page in chosen}
     rows = {
         page_id: row
@@ -91,10 +92,11 @@ def describe(
         else:
             text, span = stored.text.rstrip(), spans[0]
             section = _section(stored, span)
-        line, highlights = snippets.snippet(text, span, language, highlighted, stored.title)
+        highlighter = highlighter_for(language)
+        line, highlights = snippets.snippet(text, span, highlighter, stored.title)
         others, fragment = tuple[SectionMatch, ...](), None
         if spans and page in in_detail:
-            matches = _section_matches(stored, spans[1:], language, highlighted)
+            matches = _section_matches(stored, spans[1:], highlighter)
             others = tuple(islice(matches, _MAX_OTHER_SECTIONS))
             fragment = text_fragment(stored, span, line, highlights)
         copies = other_copies(snapshot, page_id)
@@ -137,12 +139,12 @@ def _highlighted(query: AnalysedQuery) -> Highlighted:
 
 
 def _section_matches(
-    page: Page, passages: list[Span], language: str, highlighted: Highlighted
+    page: Page, passages: list[Span], highlighter: Highlighter
 ) -> Iterator[SectionMatch]:
     for span in passages:
         # The result's own title stands for the top of the page.
         if (link := _section(page, span)) and link.heading not in ("", page.title):
-            line, marks = snippets.snippet(page.text, span, language, highlighted, page.title)
+            line, marks = snippets.snippet(page.text, span, highlighter, page.title)
             fragment = text_fragment(page, span, line, marks)
             yield SectionMatch(link.url, link.heading, line, marks, fragment)
 

@@ -21,9 +21,11 @@ def best_passages(passages: Passages) -> list[list[int]]:
 
     A page whose text has no query term has none.
     """
+    if not passages.terms or not len(passages.heads):
+        return [[] for _ in passages.heads]
     in_passage, in_heading = passages.frequencies
     matching = bm25.saturation(in_passage) @ passages.weights
-    scores, headings = _scores(passages, matching), passages.heading_scores
+    scores, headings = _scores(passages, matching), passages.heading_scores.copy()
     in_title = np.minimum(in_heading[passages.heads], 1)
     titles, enough = in_title @ passages.weights, _MOST_OF_QUERY * passages.weights.sum()
     # Another section must have most of the query, counting the title's words. A page that is named
@@ -31,22 +33,24 @@ def best_passages(passages: Passages) -> list[list[int]]:
     covered = np.minimum(in_passage + in_title[passages.pages], 1) @ passages.weights
     is_telling = np.where(titles[passages.pages] >= enough, headings, matching) > 0
     is_telling &= covered >= enough - _ROUNDING
-    sections = np.cumsum(passages.table["opens_section"])
-    chosen: list[list[int]] = []
-    for head, count, title in zip(passages.heads.tolist(), passages.counts, titles, strict=True):
-        body = slice(head + 1, head + count)
-        if not matching[body].any():
-            chosen.append([])
-            continue
-        wants_start = title >= max(headings[body].max(), enough) - _ROUNDING
-        best = body.start + int((matching[body] > 0 if wants_start else scores[body]).argmax())
-        is_close = scores[body] >= _MIN_SHARE_OF_BEST * scores[body].max()
-        others = body.start + np.flatnonzero(is_telling[body] & is_close)
-        by_section = {sections[best]: best}
-        for row in others[np.argsort(-scores[others], kind="stable")].tolist():
-            by_section.setdefault(sections[row], row)
-        chosen.append(list(by_section.values()))
-    return chosen
+    heads, pages = passages.heads, passages.pages
+    # A page's head passage holds its title, and is no part of its text.
+    for values in (matching, scores, headings):
+        values[heads] = -np.inf
+    wants_start = titles >= np.maximum(np.maximum.reduceat(headings, heads), enough) - _ROUNDING
+    merits = np.where(wants_start[pages], matching > 0, scores)
+    is_close = scores >= _MIN_SHARE_OF_BEST * np.maximum.reduceat(scores, heads)[pages]
+    others = np.flatnonzero(is_telling & is_close & (matching >= 0))
+    by_section: list[dict[int, int]] = [{} for _ in heads]
+    sections = np.cumsum(passages.table["opens_section"]).tolist()
+    for page in np.flatnonzero(np.maximum.reduceat(matching, heads) > 0).tolist():
+        start = int(heads[page])
+        best = start + int(merits[start : start + passages.counts[page]].argmax())
+        by_section[page][sections[best]] = best
+    for row in others[np.argsort(-scores[others], kind="stable")].tolist():
+        if own := by_section[pages[row]]:
+            own.setdefault(sections[row], row)
+    return [list(own.values()) for own in by_section]
 
 
 def _scores(passages: Passages, matching: Vector) -> Vector:

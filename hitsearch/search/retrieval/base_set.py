@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from hitsearch.index.link_cache import LinkRow
 from hitsearch.index.reader import Snapshot
+from hitsearch.rank.vectors import Vector
 from hitsearch.store.queries import links, pages
 from hitsearch.store.sqlite.connection import Connection
 
@@ -40,15 +41,23 @@ class Subgraph:
     def size(self) -> int:
         return len(self.urls)
 
+    def sum_by_source(self, link_values: Vector) -> Vector:
+        """Return, for each page, the sum of the values of its out-links."""
+        return np.bincount(self.sources, link_values, self.size).astype(np.float64, copy=False)
+
+    def sum_by_target(self, link_values: Vector) -> Vector:
+        """Return, for each page, the sum of the values of its in-links."""
+        return np.bincount(self.targets, link_values, self.size).astype(np.float64, copy=False)
+
 
 def base_set(snapshot: Snapshot, root: Collection[int], in_links: int | None) -> Subgraph:
     """Add every page that the root set links to, and up to `in_links` that link to each."""
     db = snapshot.db
     stored = snapshot.index.link_cache.of(db)
     targets = [packed for _, _, packed in stored.rows(db, root)]
-    neighbours = np.sort(np.abs(_unpacked([*targets, *stored.sources(db, root, in_links)])))
-    neighbours = neighbours[np.diff(neighbours, prepend=-1) != 0]
-    return _subgraph(stored.rows(db, {*root, *neighbours.tolist()}), root)
+    neighbours = np.abs(_unpacked([*targets, *stored.sources(db, root, in_links)]))
+    ids = np.sort(np.append(neighbours, np.fromiter(root, np.int32)))
+    return _subgraph(stored.rows(db, ids[np.diff(ids, prepend=-1) != 0].tolist()), root)
 
 
 def whole(db: Connection) -> Subgraph:

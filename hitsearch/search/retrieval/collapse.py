@@ -1,6 +1,6 @@
 """Collapse each cluster of duplicates, such as a page's versions and translations, to one page."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from hitsearch.rank.vectors import Vector
 from hitsearch.search.query.model import AnalysedQuery
 from hitsearch.search.results import Copy
 from hitsearch.search.retrieval.base_set import Ints, Subgraph, linked_pairs
-from hitsearch.search.retrieval.root_set import root_set, with_phrases
+from hitsearch.search.retrieval.root_set import root_set, score_pages
 from hitsearch.store.queries import pages
 from hitsearch.text.language_preferences import parse, preference
 
@@ -112,9 +112,7 @@ class Collapser:
     def _choose(self, clusters: Ints, *, by_coverage: bool) -> None:
         index, ids = self._snapshot.index, self._clusters.members(clusters)
         clusters, groups = np.unique(self._clusters.of(ids), return_inverse=True)
-        coverage = (
-            _coverage(index, self._query, ids.tolist()) if by_coverage else np.zeros(len(ids))
-        )
+        coverage = _coverage(index, self._query, ids) if by_coverage else np.zeros(len(ids))
         best = np.zeros(len(clusters))
         np.maximum.at(best, groups, coverage)
         tags = index.language_tags(ids)
@@ -136,7 +134,7 @@ def other_copies(snapshot: Snapshot, page_id: int) -> tuple[Copy, ...]:
     order = np.lexsort((tags, tags != tags[ids == page_id]))
     order = order[ids[order] != page_id]
     if index.hides_pages:
-        order = order[np.isin(ids[order], list(index.postings.score(Plan(), ids.tolist())))]
+        order = order[index.postings.score(Plan(), ids[order]).allowed]
     order = order[:MAX_ALSO]
     urls = pages.page_urls(snapshot.db, ids[order].tolist())
     listed = zip(ids[order].tolist(), tags[order].tolist(), strict=True)
@@ -152,7 +150,7 @@ def _language_ranks(tags: np.ndarray, wanted: Sequence[str]) -> Ints:
     return np.array(list(map(sorted(set(preferences)).index, preferences)), np.int64)[places]
 
 
-def _coverage(index: Index, query: AnalysedQuery, ids: Collection[int]) -> Vector:
+def _coverage(index: Index, query: AnalysedQuery, ids: Ints) -> Vector:
     """Sum the weights of the query's terms that each page has, or give -1 if it is filtered out.
 
     A term earns half of its weight for any variant, and the other half for the word itself.
@@ -164,6 +162,5 @@ def _coverage(index: Index, query: AnalysedQuery, ids: Collection[int]) -> Vecto
         if term.is_keyword and term.variants and (matches := term.matches(min_boost, _OWN_FIELDS))
     )
     plan = Plan(bonuses=bonuses, must=query.must, must_not=query.must_not)
-    scores = index.postings.score(plan, ids)
-    passing = with_phrases(index, query, scores)
-    return np.array([scores[page] if page in passing else -1.0 for page in ids])
+    scores, allowed = score_pages(index, query, plan, ids)
+    return np.where(allowed, scores, -1.0)

@@ -137,8 +137,7 @@ def _after_preferred_languages(
     if len(levels) < 2 or not query.keywords:
         return score
     plan = Plan(bonuses=tuple(((term.matches(),), term.weight) for term in query.keywords))
-    found = index.postings.score(plan, graph.ids.tolist())
-    coverage = np.array([found.get(page, 0) for page in graph.ids.tolist()]).round(4)
+    coverage = index.postings.score(plan, graph.ids).values.round(4)
     for level in levels[1:]:
         is_preferred = matches & (positions >= 0) & (positions < level)
         leaders = np.array(ranking.ordered(score, is_preferred, _LANGUAGE_LEADERS), np.int64)
@@ -175,9 +174,10 @@ def _named(index: Index, query: AnalysedQuery, graph: Subgraph, pages: Ints) -> 
         ((tuple(Term(f, v[0]) for v in term.variants for f in ("title", "address")),), term.weight)
         for term in query.keywords
     )
-    ids = graph.ids[pages].tolist()
-    found = index.postings.score(Plan(bonuses=bonuses), ids) if ids else {}
     enough = _NAMED_WEIGHT_SHARE * sum(term.weight for term in query.keywords)
     named = np.zeros(graph.size, bool)
-    named[pages] = [found.get(page, 0) >= enough for page in ids]
+    if len(pages):
+        named[pages] = (
+            index.postings.score(Plan(bonuses=bonuses), graph.ids[pages]).values >= enough
+        )
     return named

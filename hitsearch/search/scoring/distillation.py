@@ -71,6 +71,9 @@ def shown_hubs(index: Index, query: AnalysedQuery, ranking: Ranking) -> Vector:
 def _titled(index: Index, query: AnalysedQuery, ranking: Ranking, pages: Mask) -> Mask:
     """Mark those of some pages whose title has every keyword, as "Site map" has of "site map"."""
     in_title = tuple(term.matches(1, ("title",)) for term in query.keywords)
-    ids = ranking.graph.ids[pages & ranking.relevance.matched].tolist()
-    found = index.postings.score(Plan(must=in_title), ids) if ids and in_title else {}
-    return np.isin(ranking.graph.ids, list(found))
+    titled = pages & ranking.relevance.matched & bool(in_title)
+    if titled.any():
+        titled[titled] = index.postings.score(
+            Plan(must=in_title), ranking.graph.ids[titled]
+        ).allowed
+    return titled

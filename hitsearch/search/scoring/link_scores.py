@@ -54,7 +54,6 @@ def topical_scores(
     graph: Subgraph, weights: LinkWeights, topicality: Vector, is_listing: Mask, ranker: Ranker
 ) -> LinkScores:
     """Score the pages by links that are weighed by `topicality`, which is from 0 to 1."""
-    links = link_matrix(graph, weights.values)
     domains = domain_votes(graph, weights, topicality)
     # A page without the query's words is on the topic if other domains agree that it is.
     fit = np.maximum(topicality, domains.consensus)
@@ -73,19 +72,20 @@ def topical_scores(
         authority, hub = walk.authority, walk.hub
         from_hubs = shared_out(graph, walked, hub)
     else:
-        authority, hub = topic_hits.topic_hits(links, topicality, fit * ~is_listing)
+        authority, hub = topic_hits.topic_hits(graph, weights.values, topicality, fit * ~is_listing)
         from_hubs = weights.values * topic_hits.votes(topicality, hub)[graph.sources]
     flows = {"authority": from_hubs, "pagerank": shared_out(graph, walked, pagerank)}
 
     breadth = np.sort(topicality)[-_BREADTH_RANK] if graph.size >= _BREADTH_RANK else 0
-    votes = (links.T @ np.sign(topicality))[authority.argmax()]
+    to_best = graph.targets == authority.argmax()
+    votes = weights.values[to_best] @ np.sign(topicality[graph.sources[to_best]])
     agreement = votes / (votes + _HALF_AGREEMENT)
     is_crowded = np.count_nonzero(topicality) >= _NEIGHBOURS_FROM
     signals = {
         "authority": np.sqrt(scaled(authority, "max")) * breadth * agreement,
         # What arrives by links. The restart's share would only repeat the text score.
-        "pagerank": scaled(matrix.T @ (pagerank * reciprocal(matrix.sum(axis=1))), "max"),
-        "neighbours": scaled(_neighbours(links, topicality), "max") * is_crowded,
+        "pagerank": scaled(graph.sum_by_target(flows["pagerank"]), "max"),
+        "neighbours": scaled(_neighbours(graph, weights.values, topicality), "max") * is_crowded,
     }
     if weights.domains.any():
         signals["hosts"] = domains.support
@@ -96,11 +96,13 @@ def topical_scores(
 
 def shared_out(graph: Subgraph, link_weights: Vector, scores: Vector) -> Vector:
     """Divide each page's score among its links, in proportion to their weights."""
-    totals = np.bincount(graph.sources, link_weights, graph.size).astype(np.float64)
+    totals = graph.sum_by_source(link_weights)
     return np.asarray(link_weights * (scores * reciprocal(totals))[graph.sources])
 
 
-def _neighbours(links: sparse.csr_array, topicality: Vector) -> Vector:
+def _neighbours(graph: Subgraph, link_weights: Vector, topicality: Vector) -> Vector:
     """Return the mean topicality of the pages that each page links to or from."""
-    degrees = links.sum(axis=0) + links.sum(axis=1) + _PRIOR_LINKS
-    return np.asarray((links @ topicality + links.T @ topicality) / degrees)
+    degrees = graph.sum_by_source(link_weights) + graph.sum_by_target(link_weights) + _PRIOR_LINKS
+    of_targets = graph.sum_by_source(link_weights * topicality[graph.targets])
+    of_sources = graph.sum_by_target(link_weights * topicality[graph.sources])
+    return np.asarray((of_targets + of_sources) / degrees)

@@ -64,8 +64,7 @@ def _holding(
     index: Index, graph: Subgraph, pages: Mask, conditions: Mapping[str, Condition]
 ) -> dict[str, Mask]:
     """Mark the pages for which each condition holds, in one run of the engine."""
-    ids, bits = graph.ids[pages].tolist(), np.zeros(graph.size, np.int64)
+    bits = np.zeros(graph.size, np.int64)
     bonuses = tuple((condition, 1 << n) for n, condition in enumerate(conditions.values()))
-    found = index.postings.score(Plan(bonuses=bonuses), ids)
-    bits[pages] = [round(found.get(page, 0)) for page in ids]
+    bits[pages] = index.postings.score(Plan(bonuses=bonuses), graph.ids[pages]).values.round()
     return {name: bits & (1 << n) > 0 for n, name in enumerate(conditions)}

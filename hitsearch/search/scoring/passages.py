@@ -65,8 +65,14 @@ class Passages:
     """The passages of some pages, one page after another, with a query's terms found in them."""
 
     def __init__(
-        self, forward: ForwardIndex, query: AnalysedQuery, rows: Rows, terms: Iterable[QueryTerm]
+        self,
+        forward: ForwardIndex,
+        query: AnalysedQuery,
+        rows: Rows,
+        terms: Iterable[QueryTerm],
+        matched: NDArray[np.bool_] | bool = True,
     ) -> None:
+        """Terms are sought only in the `matched` pages, since reading the text takes longest."""
         self._forward, self.query, self._rows = forward, query, rows
         self._numbers = forward.passages_of(rows)
         self.table: Table = forward.passages.take(self._numbers)
@@ -80,6 +86,7 @@ class Passages:
         distinct = {tuple(t.variants): t for t in terms if t.variants and not t.is_stopword}
         self.terms = list(distinct.values())
         self.weights = np.array([term.weight for term in self.terms])
+        self._is_read = np.full(len(rows), bool(self.terms)) & matched
 
     def signals(self, query_vector: Vectors) -> dict[str, Vector]:
         """Return each signal for each page."""
@@ -148,50 +155,62 @@ class Passages:
     @cached_property
     def occurrences(self) -> dict[str, Occurrences]:
         """For both of the forward index's streams; `text.words` explains "words" and "extras"."""
-        return {kind: self._find(kind) for kind in ("words", "extras")}
+        variants = _Variants(self.terms)
+        return {kind: self._find(variants, kind) for kind in ("words", "extras")}
 
-    def _find(self, kind: str) -> Occurrences:
-        positions, terms, boosts = _find_terms(self._forward.terms(self._rows, kind), self.terms)
-        ends = np.cumsum(self.table[kind])
+    def _find(self, variants: "_Variants", kind: str) -> Occurrences:
+        stream = self._forward.terms(self._rows[self._is_read], kind)
+        positions, terms, boosts = variants.find(stream)
+        ends = np.cumsum(self.table[kind] * self._is_read[self.pages])
         passages = np.searchsorted(ends, positions, "right")
         heading_ends = ends - self.table[kind] + self.table[f"heading_{kind}"]
         return Occurrences(positions, passages, terms, boosts, positions < heading_ends[passages])
 
 
-def _find_terms(stream: Hashes, terms: list[QueryTerm]) -> tuple[Rows, Rows, Vector]:
-    """Return the position of each variant in a stream, with its term's number and its boost."""
-    # Where two terms share a variant, the one with the higher boost sorts first and takes it.
-    variants = sorted(
-        (term_hash(variant[0]), -boost, number, variant)
-        for number, term in enumerate(terms)
-        for variant, boost in term.variants.items()
-    )
-    single = [(code, -minus, number) for code, minus, number, v in variants if len(v) == 1]
-    # The last entry is above every hash, so that `searchsorted` stays within the arrays.
-    hashes, boosts, numbers = np.array([*single, (1 << 32, 0, 0)]).T
-    positions = _candidates(stream, hashes[:-1].astype(np.uint32))
-    which = np.searchsorted(hashes, found := stream[positions])
-    positions, which = (values[hashes[which] == found] for values in (positions, which))
-    lists = [(positions, numbers[which].astype(np.int64), boosts[which])]
-    for _, minus, number, variant in variants:
-        if len(variant) > 1:
+class _Variants:
+    """The variants of a query's terms, as the hashes that the forward index holds."""
+
+    def __init__(self, terms: list[QueryTerm]) -> None:
+        # Where two terms share a variant, the one with the higher boost sorts first and takes it.
+        variants = sorted(
+            (term_hash(variant[0]), -boost, number, variant)
+            for number, term in enumerate(terms)
+            for variant, boost in term.variants.items()
+        )
+        single = [(code, -minus, number) for code, minus, number, v in variants if len(v) == 1]
+        # The last entry is above every hash, so that `searchsorted` stays within the arrays.
+        hashes, self._boosts, numbers = np.array([*single, (1 << 32, 0, 0)]).T
+        self._hashes, self._numbers = hashes.astype(np.int64), numbers.astype(np.int64)
+        self._phrases = [(v, number, -minus) for _, minus, number, v in variants if len(v) > 1]
+
+    def find(self, stream: Hashes) -> tuple[Rows, Rows, Vector]:
+        """Return the position of each variant in a stream, with its term's number and its boost."""
+        positions = _candidates(stream, self._hashes[:-1].astype(np.uint32))
+        which = np.searchsorted(self._hashes, found := stream[positions])
+        is_equal = self._hashes[which] == found
+        lists = [
+            (positions[is_equal], self._numbers[which[is_equal]], self._boosts[which[is_equal]])
+        ]
+        if not self._phrases:
+            return lists[0]
+        for variant, number, boost in self._phrases:
             starts = phrases.starts(stream, variant)
-            lists.append((starts, np.full(len(starts), number), np.full(len(starts), -minus)))
-    positions, numbers, boosts = map(np.concatenate, zip(*lists, strict=True))
-    order = np.argsort(positions, kind="stable")
-    return positions[order], numbers[order], boosts[order]
+            lists.append((starts, np.full(len(starts), number), np.full(len(starts), boost)))
+        positions, numbers, boosts = map(np.concatenate, zip(*lists, strict=True))
+        order = np.argsort(positions, kind="stable")
+        return positions[order], numbers[order], boosts[order]
 
 
 def _candidates(stream: Hashes, hashes: Hashes) -> Rows:
     """Return the positions whose low 16 bits equal those of one of the hashes."""
+    wanted, found = hashes.astype(np.uint16), np.zeros(len(stream), bool)
     possible = np.zeros(1 << 16, bool)
-    possible[hashes.astype(np.uint16)] = True
-    found = np.zeros(len(stream), bool)
+    possible[wanted] = True
     for piece in spans(len(stream), _WORDS_AT_ONCE):
         low_bits, marks = stream[piece].astype(np.uint16), found[piece]
         if len(hashes) > _MOST_COMPARISONS:
             possible.take(low_bits, out=marks, mode="wrap")
         else:
-            for wanted in hashes.astype(np.uint16):
-                marks |= low_bits == wanted
+            for bits in wanted:
+                marks |= low_bits == bits
     return np.flatnonzero(found)

@@ -8,7 +8,6 @@ Judging the pages that links bring in by their content is the step of Bharat and
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import repeat
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from hitsearch.index.reader import Snapshot
 from hitsearch.rank.vectors import Vector
 from hitsearch.search.query.model import AnalysedQuery
 from hitsearch.search.retrieval.base_set import Ints, Mask, Subgraph
-from hitsearch.search.retrieval.root_set import with_phrases
+from hitsearch.search.retrieval.root_set import score_pages
 from hitsearch.search.scoring.passages import Passages
 from hitsearch.search.scoring.transformer import transformer_signal
 from hitsearch.search.scoring.weights import (
@@ -101,10 +100,8 @@ def measure_relevance(
     snapshot: Snapshot, query: AnalysedQuery, plan: Plan, graph: Subgraph
 ) -> Relevance:
     index = snapshot.index
-    ids, forward, weights = graph.ids.tolist(), index.forward, weights_for(query)
-    scores = index.postings.score(plan, ids)
-    text = np.fromiter(map(scores.get, ids, repeat(0.0)), np.float64)
-    eligible = np.fromiter(map(with_phrases(index, query, scores).__contains__, ids), bool)
+    forward, weights = index.forward, weights_for(query)
+    text, eligible = score_pages(index, query, plan, graph.ids)
     matched = eligible & ((text > 0) | graph.in_root)
     rows = forward.rows(graph.ids)
     length = (forward.pages["words"][rows] + _SHORT_PAGE).clip(max=_LONG_PAGE) / _SHORT_PAGE
@@ -117,7 +114,7 @@ def measure_relevance(
         "page meaning": cosines,
     }
     scored = _worth_scoring(graph, text + weights["page meaning"] * cosines, eligible)
-    passages = Passages(forward, query, rows[scored], query.scored_terms)
+    passages = Passages(forward, query, rows[scored], query.scored_terms, matched[scored])
     for name, values in passages.signals(query_vector).items():
         signals[name] = np.zeros(graph.size)
         signals[name][scored] = values.clip(0)

@@ -13,10 +13,11 @@ HITS" (2019).
 """
 
 import numpy as np
-from scipy import sparse
 
 from hitsearch.rank.iteration import Steps, change, settle
 from hitsearch.rank.vectors import Vector, scaled
+from hitsearch.search.retrieval.base_set import Subgraph
+from hitsearch.search.scoring.link_weights import link_matrix
 
 # A list that never uses the query's words can still be a hub, by what it links to.
 _HUB_FLOOR = 0.1
@@ -29,28 +30,25 @@ _TOLERANCE, _MAX_STEPS = 1e-6, 20
 
 
 def topic_hits(
-    links: sparse.csr_array, topicality: Vector, authority_weights: Vector
+    graph: Subgraph, link_weights: Vector, topicality: Vector, authority_weights: Vector
 ) -> tuple[Vector, Vector]:
     """Return the authority and hub scores, each of unit L2 norm, for the link weights w.
 
     `authority_weights` is the t(p) of the first formula. It may differ from `topicality`.
     """
-    candidates = np.flatnonzero(authority_weights)
-    into = links[:, candidates]
-    as_authority = authority_weights[candidates] * _specificity(into, topicality)
+    into = link_matrix(graph, link_weights * (authority_weights > 0)[graph.targets])
+    as_authority = authority_weights * _specificity(graph, link_weights, topicality)
     as_hub = (_HUB_FLOOR + topicality) ** _HUB_POWER
     out_of = into.T
 
     def steps() -> Steps:
-        authority, hub = np.zeros(len(candidates)), np.ones(len(topicality))
+        authority, hub = np.zeros(graph.size), np.ones(graph.size)
         while True:
             yield authority, hub
             authority = scaled(as_authority * (out_of @ votes(topicality, hub)))
             hub = scaled(as_hub * (into @ authority**_HUB_POWER))
 
-    found, hub = settle(steps(), change("max"), _TOLERANCE, _MAX_STEPS).scores
-    authority = np.zeros(len(topicality))
-    authority[candidates] = found
+    authority, hub = settle(steps(), change("max"), _TOLERANCE, _MAX_STEPS).scores
     return authority, hub
 
 
@@ -59,11 +57,11 @@ def votes(topicality: Vector, hub: Vector) -> Vector:
     return np.asarray((topicality * hub) ** _VOTE_POWER)
 
 
-def _specificity(into: sparse.csr_array, topicality: Vector) -> Vector:
+def _specificity(graph: Subgraph, link_weights: Vector, topicality: Vector) -> Vector:
     """Return a power of the share of each page's in-links that are from pages on the topic.
 
     It marks down a page that is linked to from everywhere, as "United States" is in Wikipedia.
     """
-    on_topic = into.T @ np.sign(topicality)
-    share = (on_topic + _PRIOR_LINKS) / (into.sum(axis=0) + _PRIOR_LINKS)
+    on_topic = graph.sum_by_target(link_weights * (topicality > 0)[graph.sources])
+    share = (on_topic + _PRIOR_LINKS) / (graph.sum_by_target(link_weights) + _PRIOR_LINKS)
     return np.asarray(share**_SPECIFICITY_POWER)

@@ -85,8 +85,9 @@ def test_the_true_top_hits_are_never_lost(tmp_path, name):
         expected = plain_scores(documents, plan)
         best = index.best(plan, 10)
         assert list(best.values()) == pytest.approx(sorted(expected.values())[::-1][:10], rel=1e-5)
-        scored = {i: score for i, score in index.score(plan, documents).items() if score}
-        assert scored == pytest.approx({i: s for i, s in expected.items() if s}, rel=1e-5)
+        scores = index.score(plan, np.array(list(documents))).values
+        assert scores == pytest.approx([expected.get(i, 0) for i in documents], rel=1e-5)
+        assert sorted(index.hits(plan)) == sorted(expected)
 
 
 def test_whoosh_stays_exact_through_updates_and_merges_and_its_own_searcher_agrees(tmp_path):

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from scipy import optimize, sparse
+from scipy import optimize
 
 from hitsearch import Link
+from hitsearch.search.retrieval.base_set import Subgraph
 from hitsearch.search.scoring.topic_hits import topic_hits
 from tests.building import fillers, found, names, page
 
@@ -26,7 +27,9 @@ def test_the_scores_solve_the_two_formulas(seed):
         return np.log(hub / np.linalg.norm(hub)) - log_hub
 
     expected = np.exp(optimize.fsolve(error, rng.normal(size=size)))
-    authority, hub = topic_hits(sparse.csr_array(links), t, t)
+    sources, targets = np.nonzero(links)
+    graph = Subgraph(None, [""] * size, None, sources, targets, None, None)
+    authority, hub = topic_hits(graph, links[sources, targets], t, t)
     assert hub == pytest.approx(expected, abs=1e-6)
     assert authority == pytest.approx(authorities(expected), abs=1e-6)
 
