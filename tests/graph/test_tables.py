@@ -101,6 +101,8 @@ def test_an_option_chooses(content, options, expected):
         ("a b c\nd e f\n", "a>b d>e", "--source"),
         ("a likes b\nb likes c\n", "a>b b>c", "--source"),
         ("user,film,stars\na,7,5\nb,8,4\n", "a>7 b>8", "--source"),
+        ("id,ref,weight\n2,3\n1,3,8\n1,4\n", "2>3 1>3 1>4", "--no-header"),
+        ("u,v,score,sign\n1,2,0.5,1\n3,2\n", "1>2 3>2", "--no-header"),
         ("article,source\n1,2\n", "1>2", "--source"),
         ("target,regulator\n1,2\n", "2>1", "--source"),
         ("from,to,source,target\n2001,2005,a,b\n", "a>b", "--source"),

@@ -122,15 +122,21 @@ def choose_ends(
         a, b = urls
     elif is_chosen and (others or not header):
         return Ends(a if source is None else source, b if target is None else target)
-    elif others and (
-        [contents[i] for i in others] != [Content.NUMBERS] or bare(header[a]) in _ROW_NUMBERS
-    ):
+    elif others and _may_be_elsewhere(header, columns, a, others):
         return None
     if a in targets or b in sources:
         # In `article,source` the second column describes the first, unlike in `page,referrer`.
         is_reversed = is_chosen or b in urls or bare(header[b]) not in ("source", "origin")
         return Ends(b, a, not is_chosen) if is_reversed else Ends(a, b, True)
     return Ends(a, b, bool(others) and ([a, b] != filled[:2] or contents[a] is not contents[b]))
+
+
+def _may_be_elsewhere(header: Sequence[str], columns: Columns, a: int, others: list[int]) -> bool:
+    """Tell whether later columns may hold the ends. One with gaps cannot, nor can a lone weight."""
+    whole = [content_of(columns[i]) for i in others if all(columns[i])]
+    if bare(header[a]) in _ROW_NUMBERS:
+        return bool(whole) or len(set(columns[a])) == len(columns[a])
+    return whole not in ([], [Content.NUMBERS])
 
 
 def doubt(source: str, target: str) -> str:
