@@ -20,13 +20,14 @@ _MIN_LINKED_PAGES = 4
 _OWN_URL_TAG = re.compile(r"""<(?:link|meta)\s[^<>]*?=["']?(?:canonical|og:url)\b[^<>]*>""", re.I)
 _LINK_TAG = re.compile(r"<a\s[^<>]*>", re.I)
 _URL_ATTRIBUTE = re.compile(r"""\s(?:href|content)=["']?(https?://[^\s"'<>]+)""", re.I)
+_ROOTED_HREF = re.compile(r"""\shref=["']?(/(?!/)[^\s"'<>]*)""", re.I)
 _SITEMAP_ENTRY = re.compile(r"<loc>\s*(https?://[^\s<>]+)")
 _ENDING = re.compile(r"(?:(?:^|/)index)?\.html?$|/$")
 
 
 @dataclass(frozen=True)
 class Address:
-    #: The folder's URL, with a slash at the end.
+    #: The folder's URL, with a slash at the end. A `file:` URL means that only its path is known.
     url: str
     #: What showed it, for a message: "canonical URLs", "sitemap" or "links".
     evidence: str
@@ -44,6 +45,11 @@ def find_address(root: Path, html_files: list[Path]) -> Address | None:
         return Address(url, "sitemap")
     least = max(_MIN_LINKED_PAGES, len(sample) / 2)
     url = _commonest_folder(set(_urls_in(_LINK_TAG, sample)), names, least)
+    if url:
+        return Address(url, "links")
+    # On disk, href="/a.html" leads to file:///a.html.
+    rooted = {f"file://{path}" for path in _urls_in(_LINK_TAG, sample, _ROOTED_HREF)}
+    url = _commonest_folder(rooted, names, least)
     return Address(url, "links") if url else None
 
 
@@ -73,10 +79,10 @@ def _commonest_folder(found: Iterable[str], names: set[str], least: float) -> st
     return best if best and votes[best] >= least else None
 
 
-def _urls_in(tags: re.Pattern[str], texts: list[str]) -> Iterator[str]:
-    return (
-        url for text in texts for tag in tags.findall(text) for url in _URL_ATTRIBUTE.findall(tag)
-    )
+def _urls_in(
+    tags: re.Pattern[str], texts: list[str], attribute: re.Pattern[str] = _URL_ATTRIBUTE
+) -> Iterator[str]:
+    return (url for text in texts for tag in tags.findall(text) for url in attribute.findall(tag))
 
 
 def _start(path: Path) -> str:

@@ -131,7 +131,7 @@ class _Loader:
             listing.skipped += [Skipped(_STRAY, str(page)) for page in sorted(stray)]
             pages = [page for page in pages if page not in stray]
         self._check_route(pages)
-        site = _with_address(site, pages)
+        site = _with_one_file_for_each_url(_with_address(site, pages), pages)
         found = folder.read_files(site, pages, pages, self._selectors, self._wanted, held)
         records = chain(listing.skipped, _with_short_names(self._writer, found))
         earlier = [*held, *inherited(self._writer.db, site, pages, self._given)]
@@ -150,7 +150,8 @@ class _Loader:
         sites = map(self._site, file.parents)
         site = next((s for s in sites if s.file_url(file) in held), self._site(file.parent))
         everything = folder.list_files(Path(site.root)).pages if held else [file]
-        site = _with_address(site, everything) if held else site
+        if held:
+            site = _with_one_file_for_each_url(_with_address(site, everything), everything)
         everything = everything if is_markdown(file) else [file]
         records = folder.read_files(site, [file], everything, self._selectors, self._wanted, held)
         return self._load(records, held)
@@ -203,6 +204,14 @@ def _with_address(site: Site, paths: list[Path]) -> Site:
     found = find_address(Path(site.root), list(filter(is_html, paths)))
     if found is None or found.url == site.url:
         return site
+    if found.url.startswith("file:"):
+        # Under a base URL, such links already lead to that host.
+        if site.base_url:
+            return site
+        log.warning(
+            "Links that begin with %s are taken to lead into this folder.", urls.path(found.url)
+        )
+        return replace(site, address=found.url)
     is_elsewhere = urls.origin(found.url) != urls.origin(site.url)
     log.warning(
         "By its %s, this site is served at %s%s. For results that lead there, give --base-url %s",
@@ -213,6 +222,20 @@ def _with_address(site: Site, paths: list[Path]) -> Site:
     )
     # On one host, another folder may be another version of the site, with pages of its own.
     return replace(site, address=found.url) if is_elsewhere else site
+
+
+def _with_one_file_for_each_url(site: Site, paths: list[Path]) -> Site:
+    """Of Markdown files that give one permalink, as translations may, only the first gets it."""
+    owners: dict[str, Path] = {}
+    later = [p for p in filter(is_markdown, paths) if owners.setdefault(site.page_url(p), p) != p]
+    unplaced = replace(site, ignored_permalinks=frozenset(later))
+    if moved := [path for path in later if unplaced.page_url(path) != site.page_url(path)]:
+        log.warning(
+            "%s has the same permalink as %s, so its URL comes from its file's name (%d such in "
+            "all). If they belong to different sites, index each folder with its own --base-url",
+            *(moved[0], owners[site.page_url(moved[0])], len(moved)),
+        )
+    return unplaced
 
 
 def _with_short_names(writer: Writer, records: Iterator[Record]) -> Iterator[Record]:

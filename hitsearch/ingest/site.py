@@ -45,6 +45,8 @@ class Site:
     markdown_urls: MarkdownUrls = "html"
     #: Where its own links say that it is served, if that is on another host.
     address: str | None = None
+    #: The Markdown files whose front matter does not decide their URLs.
+    ignored_permalinks: frozenset[Path] = frozenset()
 
     @property
     def url(self) -> str:
@@ -70,7 +72,7 @@ class Site:
         if self.base_url is None or self.markdown_urls == "file" or not is_markdown(path):
             return self.file_url(path)
         name = permalink(path, Path(self.root), self.markdown_urls)
-        if name is None:
+        if name is None or path in self.ignored_permalinks:
             return self._usual_url(path)
         return urls.page_url(urls.normalize(self.base_url + quote(os.fsencode(name), _UNESCAPED)))
 

@@ -77,12 +77,11 @@ def index_site(folder: Path, progress: Progress) -> Path:
     digest = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()
     path = cache_folder() / f"site-{digest[:16]}.db"
     address = find_address(folder, list(filter(is_html, list_files(folder).pages)))
-    if address:
+    base_url = address.url.replace("file:///", _PREVIEW_URL) if address else _PREVIEW_URL
+    if address and not address.url.startswith("file:"):
         log.info("By its %s, this site is taken to be %s.", address.evidence, address.url)
     with Store(path) as store:
-        store.index(
-            folder.resolve(), base_url=address.url if address else _PREVIEW_URL, progress=progress
-        )
+        store.index(folder.resolve(), base_url=base_url, progress=progress)
     return path
 
 

@@ -46,3 +46,12 @@ def test_files_keep_their_urls_and_gain_their_links(store, tmp_path):
     store.index(root)
     assert store.page((root / "c.html").as_uri()).links[0].url == (root / "d.html").as_uri()
     assert store.stats().links == 2
+
+
+@pytest.mark.parametrize("start", ["/", "/docs/"])
+def test_links_from_the_root_lead_into_the_folder(run, store, tmp_path, start):
+    menu = "".join(f'<a href="{start}{name}">x</a>' for name in NAMES)
+    root = write_files(tmp_path / "s", dict.fromkeys(NAMES, menu))
+    assert f"Links that begin with {start} are" in run("index", root).stderr
+    assert store.stats().links == 20
+    assert store.page((root / "c.html").as_uri()).links[0].url == (root / "a.html").as_uri()

@@ -222,6 +222,16 @@ def test_front_matter_places_a_page(store, index, tmp_path, name, front, style, 
     assert store.index(tmp_path / "docs" / name, base_url=SITE, markdown_urls=style).unchanged
 
 
+def test_files_that_share_a_permalink_are_all_kept(store, index, tmp_path, caplog):
+    index({f"{name}/a.md": f"---\npermalink: /x\n---\n{name} words" for name in ("one", "two")})
+    assert [store.page(SITE + place).text for place in ("x", "two/a.html")] == [
+        "one words",
+        "two words",
+    ]
+    assert "two/a.md has the same permalink as" in caplog.text
+    assert store.index(tmp_path / "docs/two/a.md", base_url=SITE).unchanged
+
+
 @pytest.mark.parametrize(
     ("source", "text"),
     [
