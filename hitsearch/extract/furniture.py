@@ -36,7 +36,7 @@ _MAX_PAGER_LINKS = 4
 _MAX_PAGERS = 50
 
 _BYLINE_CLASS = re.compile(
-    r"byline|dateline|posted-on|reading-time|(?:post|entry|article)[-_]+meta"
+    r"byline|dateline|posted-on|reading-time|(?:post|entry|article)[-_]+(?:meta|footer)"
 )
 _BYLINE_WORDS = re.compile(
     r"\d+[ -]min(?:ute)?s?\.? read\b|^(?:Posted|Published|Written|(?:Last u|U)pdated)\b.*\d{4}"

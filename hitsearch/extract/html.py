@@ -20,7 +20,7 @@ from hitsearch.extract.sections import HEADINGS, line, mark_blocks, outline
 from hitsearch.pages import Link, Page
 
 # Raise this when extraction changes, so that unchanged input is parsed again.
-_EXTRACTION_VERSION = 6
+_EXTRACTION_VERSION = 7
 
 _NEVER_TEXT = ["script", "style", "template", "object", "select", "noembed"]
 # These are not text either, but may hold links, so they are removed after the links are read.

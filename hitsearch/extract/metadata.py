@@ -32,8 +32,10 @@ _PUBLISHED = re.compile("publish|pubdate", re.IGNORECASE)
 # More text than this beside a <time> makes it part of a sentence.
 _MAX_LABEL_CHARACTERS = 40
 _OTHER_PAGES = re.compile(
-    r"(?<![a-z])(?:comments?|replies|related|sidebar|widget|recent|latest|teaser|[a-z]*cloud)(?![a-z])"
+    r"(?<![a-z])(?:comments?|replies|related|sidebar|widget|recent|latest|teaser)(?![a-z])"
 )
+
+_CLOUD = re.compile("cloud(?![a-z])", re.IGNORECASE)
 
 _TAXONOMY_URL = re.compile(r"/(?:(tags?)|categor(?:y|ies))/[^/.?]+(?:/|/index\.html|\.html)?$")
 _TAXONOMY_PAGE = re.compile(r"/(?:tags?|categor(?:y|ies))(?:/[^/]+)?(?:/|/index\.html|\.html)?$")
@@ -67,11 +69,13 @@ def read_metadata(
         if (name := attributes.get("property") or attributes.get("name"))
     ]
     article = _Article(body, links)
-    dates = chain(
+    declared: Iterable[str] = chain(
         linked_data.dates(),
         (content for wanted in _DATE_METAS for name, content in metas if name == wanted),
-        _times(tree, article),
     )
+    if any(name == "generator" and content.startswith("Jekyll") for name, content in metas):
+        declared = (stamp for stamp in declared if not _is_build_time(stamp, body))
+    dates = chain(declared, _times(tree, article))
     facets: dict[str, tuple[str, ...]] = {}
     # Sources often repeat one another in other spellings, so each facet comes from only one.
     for pairs in (
@@ -85,6 +89,12 @@ def read_metadata(
         facets = gather(pairs) | facets
     date = next(filter(None, map(parse_date, dates)), None)
     return Metadata(date or date_in_url(own_urls[0]), dict(sorted(facets.items())))
+
+
+def _is_build_time(stamp: str, body: LexborNode) -> bool:
+    """Jekyll dates an undated page by its build. A post is dated at midnight, or shows its year."""
+    has_time = re.search(r"T(?!00:00:00)\d", stamp) is not None
+    return has_time and not any(stamp[:4] in region.text() for region in main_content(body))
 
 
 def _split(pairs: Iterable[tuple[str, str]]) -> Iterator[tuple[str, str]]:
@@ -160,14 +170,17 @@ class _Article:
         return kept if len({node.mem_id for node in articles if node}) <= 1 else []
 
     def _is_own(self, node: LexborNode) -> bool:
-        in_footer = False
+        in_footer = in_cloud = False
         for up in ancestors(node):
+            # Outside any article, a footer or a cloud of tags is the site's.
+            if up.tag == "article":
+                in_footer = in_cloud = False
             if up.mem_id in self._trunk:
-                return not in_footer or up.tag != "body"
+                return not (in_cloud or (in_footer and up.tag == "body"))
             if up.is_document_node or self._is_foreign(up):
                 break
-            # A footer outside any article is the site's.
-            in_footer = up.tag != "article" and (in_footer or up.tag == "footer")
+            in_footer |= up.tag == "footer"
+            in_cloud |= _CLOUD.search(f"{up.attrs.get('class')} {up.id}") is not None
         return False
 
 

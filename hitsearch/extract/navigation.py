@@ -18,7 +18,7 @@ _NAVIGATION_NAME = re.compile(
     r"|prev(?:ious)?[-_]?next|next[-_]?prev(?:ious)?)(?![a-z])"
     r"|(?:^|\s)(?:(?:site|page|top|main|global)[-_]?)?header(?:$|\s)"
 )
-_FOOTER_NAME = re.compile(r"(?:^|\s)(?:site-?|page-?)?footer(?:$|\s)")
+_FOOTER_NAME = re.compile(r"(?:^|\s)(?:site-?|page-?|elementor-location-)?footer(?:$|\s)")
 # A <header> or <footer> inside one of these is content, such as an article's heading.
 _PARTS = frozenset(
     {"article", "section", "main", "blockquote", "figure", "details", "fieldset", "li", "dd"}
@@ -121,7 +121,8 @@ def _hint(tag: str, role: str | None, classes: str | None, identifier: str | Non
     names = f"{classes or ''} {identifier or ''}".lower()
     if tag == "nav" or role in _ROLES:
         return _Hint.NAVIGATION
-    if tag == "header" or role == "banner":
+    # Elementor, a page builder for WordPress, marks a site's header and footer only by a class.
+    if tag == "header" or role == "banner" or "elementor-location-header" in names:
         return _Hint.HEADER
     if tag == "footer" or role == "contentinfo" or _FOOTER_NAME.search(names):
         return _Hint.FOOTER

@@ -30,6 +30,7 @@ def test_a_pager_is_not_text_and_its_links_do_not_vote(pager):
     "byline",
     [
         "<div class=post-meta>Ann Lee, in Boats</div>",
+        "<footer class=entry-footer>Ann Lee, in Boats</footer>",
         "<div>3 May 2020 | 9 min read</div>",
         "<p>Posted on 3 May 2020</p>",
         "<p>By <a rel=author href=ann>Ann</a></p>",
@@ -85,6 +86,12 @@ def test_a_button_is_not_text():
 )
 def test_text_that_only_resembles_furniture_is_kept(html):
     assert "kept" in page_with(html).text
+
+
+def test_a_page_builders_header_and_footer_are_not_text():
+    parts = (("header", "Sale now on"), ("single", PROSE), ("footer", "All rights reserved"))
+    html = "".join(f"<div class=elementor-location-{name}>{text}</div>" for name, text in parts)
+    assert read(html).text == PROSE
 
 
 def test_nothing_is_guessed_within_chosen_content():

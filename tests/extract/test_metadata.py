@@ -110,11 +110,23 @@ def test_a_date_in_the_url(url, date):
         (post("<a href=https://git.example/releases/tag/v1>v1</a>"), {}),
         (post("".join(f"<a href=/tags/{n}/>{n}</a>" for n in range(30))), {}),
         (post(after="<aside><a rel=tag href=a>oak</a></aside>"), {}),
+        (post("<div class=tagcloud><a rel=tag href=a>oak</a></div>"), {"tag": ("oak",)}),
+        (post(after="<div class=tagcloud><a rel=tag href=a>oak</a></div>"), {}),
         (card("a", "<a rel=tag href=b>oak</a>"), {}),
     ],
 )
 def test_facets(html, facets):
     assert read(html + "<p>Words").facets == facets
+
+
+@pytest.mark.parametrize(
+    ("time", "text", "date"),
+    [("00:00:00", "Oars", DAY), ("09:41:07", "Oars, 1 June 2025", DAY), ("09:41:07", "Oars", None)],
+)
+def test_jekylls_time_of_the_build_is_no_date(time, text, date):
+    head = "<meta name=generator content='Jekyll v4.3.3'>"
+    head += f"<meta property=article:published_time content='{DAY}T{time}+00:00'>"
+    assert read(f"{head}<main>{text}</main><footer>© 2025</footer>").date == date
 
 
 def test_an_author_can_be_found_without_the_byline():
