@@ -23,7 +23,7 @@ from hitsearch.search.scoring.distillation import shown_authorities, shown_hubs
 from hitsearch.search.scoring.link_scores import topical_scores
 from hitsearch.search.scoring.link_weights import vote_weights, without_boilerplate_votes
 from hitsearch.search.scoring.relevance import Relevance, measure_relevance
-from hitsearch.search.selection import Selection
+from hitsearch.search.selection import Selection, with_scores_of
 from hitsearch.text.syntax import Query
 
 
@@ -42,7 +42,7 @@ def answer(snapshot: Snapshot, typed: Query, options: Options) -> Results:
         did_you_mean=query.did_you_mean,
         searched_for=query.searched_for,
         notes=query.notes,
-        refinements=refinements(query, counts, len(matches)),
+        refinements=refinements(snapshot.index, query, counts, matches),
     )
 
 
@@ -55,6 +55,18 @@ def rank_pages(
         from hitsearch.search.classic import rank_classic
 
         return rank_classic(snapshot, selection.query, options)
+    if not (ranking := _rank(snapshot, query, options, selection)):
+        return None
+    # A filter brings weaker matches into the root set, which would shift the others' scores.
+    if unfiltered := selection.unfiltered():
+        before = _rank(snapshot, query, options, unfiltered)
+        ranking = with_scores_of(before, ranking) if before else ranking
+    return selection.applied(ranking)
+
+
+def _rank(
+    snapshot: Snapshot, query: AnalysedQuery, options: Options, selection: Selection
+) -> Ranking | None:
     collapser = Collapser(snapshot, selection.query, options.language)
     root = selection.root_set(collapser)
     base = base_set(snapshot, root, options.in_links)
@@ -62,7 +74,7 @@ def rank_pages(
     if not base.in_root.any():
         return None
     relevance = measure_relevance(snapshot, query, selection.plan, base)
-    return selection.applied(rank_base_set(snapshot, query, base, relevance, options))
+    return rank_base_set(snapshot, query, base, relevance, options)
 
 
 def rank_base_set(

@@ -1,7 +1,8 @@
 """Which of the ranked pages are shown, and in what order: facet and date filters, sorting, pins.
 
 These leave the ranking itself alone. The root set holds the best matches both with the filters and
-without them, so a rare tag's pages are in it, and pages that are filtered out still vote.
+without them, so a rare tag's pages are in it, and pages that are filtered out still vote. The pages
+that a search without the filters scores in full keep those scores.
 """
 
 from dataclasses import replace
@@ -11,6 +12,7 @@ import numpy as np
 
 from hitsearch.index.postings.protocol import PageSet, Plan
 from hitsearch.index.reader import Snapshot
+from hitsearch.rank.vectors import Vector
 from hitsearch.search import dates, pins
 from hitsearch.search.options import Options
 from hitsearch.search.query.model import AnalysedQuery
@@ -73,6 +75,13 @@ class Selection:
             root += best(self.plan, size)
         return list(dict.fromkeys(root + self.pinned))
 
+    def unfiltered(self) -> "Selection | None":
+        """Return this selection without its filters and its sort, if it has any, and words."""
+        if self._shown is self.plan or not self._query.scored_terms:
+            return None
+        query, options = replace(self._query, facet_filters=None), self._options
+        return Selection(self._snapshot, query, replace(options, sort="relevance"))
+
     def applied(self, ranking: Ranking) -> Ranking:
         """Leave out the pages that are not to be shown, and add the owner's pins."""
         if self._shown is not self.plan:
@@ -109,3 +118,31 @@ class Selection:
 
     def _passes(self, ids: Ints) -> Mask:
         return passes_filters(self._index, self.query, ids)
+
+
+def with_scores_of(before: Ranking, ranking: Ranking) -> Ranking:
+    """Give each page that `before` has scored in full all of its numbers from there."""
+    kept = np.flatnonzero(before.relevance.is_in_full)
+    _, old, new = np.intersect1d(before.graph.ids[kept], ranking.graph.ids, return_indices=True)
+
+    def merged(earlier: Vector | None, later: Vector | None) -> Vector:
+        values = np.zeros(ranking.graph.size) if later is None else later.astype(np.float64)
+        values[new] = 0 if earlier is None else earlier[kept[old]]
+        return values
+
+    def all_merged(earlier: dict[str, Vector], later: dict[str, Vector]) -> dict[str, Vector]:
+        return {name: merged(earlier.get(name), later.get(name)) for name in earlier | later}
+
+    relevance = replace(
+        ranking.relevance,
+        text=merged(before.relevance.text, ranking.relevance.text),
+        signals=all_merged(before.relevance.signals, ranking.relevance.signals),
+    )
+    links = replace(
+        ranking.links,
+        authority=merged(before.links.authority, ranking.links.authority),
+        hub=merged(before.links.hub, ranking.links.hub),
+        pagerank=merged(before.links.pagerank, ranking.links.pagerank),
+    )
+    parts = all_merged(before.parts, ranking.parts)
+    return replace(ranking, relevance=relevance, links=links, parts=parts)

@@ -6,8 +6,8 @@ import random
 
 import pytest
 
-from hitsearch import HitsearchError, wsgi_app
-from tests.building import SITE, fillers, found, page, write_files, write_jsonl
+from hitsearch import HitsearchError, Link, wsgi_app
+from tests.building import SITE, fillers, found, page, prose, write_files, write_jsonl
 
 
 @pytest.fixture
@@ -51,6 +51,39 @@ def test_a_filter_changes_no_score_and_the_pages_left_out_still_vote(boats):
     assert (hit.score, hit.authority, answer.root_size) == (*everything[hit.url], 1)
     assert [hub.url for hub in hit.explanation.vouchers] == [SITE + "c"]
     assert found(boats, "hull wood:ply", classic=True) == ["b"]
+
+
+@pytest.mark.parametrize(("text", "sort"), [("tag:0 hull", "relevance"), ("hull", "oldest")])
+def test_no_score_changes_when_weaker_matches_are_brought_in(store, text, sort):
+    rng = random.Random(2)
+    store.add(
+        page(
+            f"p{n}",
+            "hull " * rng.randint(1, 9) + prose(n, rng.randint(5, 40)),
+            [f"p{rng.randrange(30)}" for _ in range(2)],
+            facets={"tag": [n % 3]},
+            date=f"{2000 + n}-01-01",
+        )
+        for n in range(30)
+    )
+
+    def numbers(text, **options):
+        results = store.query(text, root_size=9, top=9, **options).results
+        return {r.url: (r.score, r.text, r.authority, r.hub, r.pagerank) for r in results}
+
+    everything, chosen = numbers("hull"), numbers(text, sort=sort)
+    both = everything.keys() & chosen.keys()
+    assert 0 < len(both) < len(chosen)
+    assert {url: chosen[url] for url in both} == {url: everything[url] for url in both}
+
+
+def test_a_value_that_nearly_every_article_has_is_not_offered(store):
+    tags = [{"author": "Ann", "tag": "oak" if n else "ash", "rig": n % 2} for n in range(12)]
+    posts = [page(f"p{n}", "hull", title=f"Post {n}", facets=own) for n, own in enumerate(tags)]
+    entries = [Link(post.url, post.title) for post in posts]
+    text = "\n".join(["hull", *(post.title for post in posts)])
+    store.add([*posts, *(page(f"list{n}", text, entries) for n in range(4))])
+    assert [offer.value for offer in store.query("hull").refinements] == ["0", "1", "ash"]
 
 
 def test_counts_and_rare_tags_reach_beyond_the_root_set(each_engine):

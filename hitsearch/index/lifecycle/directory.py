@@ -24,7 +24,7 @@ from hitsearch.store.sqlite.snapshots import Reader
 log = logging.getLogger(__name__)
 
 #: Raise this when terms, fields or files change, so that older indexes are rebuilt.
-LAYOUT = 11
+LAYOUT = 12
 # Past this share of replaced pages, a rebuild costs little more and clears the deleted ones.
 _MAX_REPLACED_SHARE = 0.5
 # On a slow machine, Whoosh takes about a minute to index this many characters.

@@ -6,8 +6,9 @@ them". A listing is a page that consists mostly of entries, and of a little text
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from enum import IntEnum
+from itertools import pairwise
 from typing import NamedTuple
 
 from hitsearch.pages import Page
@@ -47,23 +48,32 @@ class Listing(IntEnum):
     MOVED = 3
 
 
+class Target(NamedTuple):
+    """A stored page that the page links to."""
+
+    title: str
+    link_texts: Collection[str]
+    #: Reads its text, which is seldom needed.
+    read_text: Callable[[], str]
+
+
 class _Entry(NamedTuple):
     line: str
     link_text: str
 
 
-def classify(page: Page, anchors: Collection[str], titles: Collection[str]) -> Listing:
+def classify(page: Page, anchors: Collection[str], targets: Collection[Target]) -> Listing:
     """Classify a page that has no boilerplate left.
 
-    `anchors` holds the texts of its links, and `titles` the titles of the stored pages linked to.
+    `anchors` holds the texts of its links.
     """
     lines = list(filter(None, page.text.split("\n")))
     total = sum(len(line) for line in lines if line != page.title)
-    is_short = total <= _MAX_STUB_CHARACTERS and 0 < len(titles) <= _MAX_STUB_TARGETS
-    if is_short and _MOVED.search(page.text):
+    is_short = total <= _MAX_STUB_CHARACTERS and len(targets) <= _MAX_STUB_TARGETS
+    if is_short and _points_onward(lines, targets):
         return Listing.MOVED
     least = _MIN_LISTED_SHARE * total
-    others = {title.casefold() for title in titles} - {page.title.casefold()}
+    others = {t.title.casefold(): t for t in targets if t.title.casefold() != page.title.casefold()}
     if _in_cards(lines, set(page.headings), others) > least:
         return Listing.POSTS
     # This first check only saves time, as most pages stop here.
@@ -83,23 +93,42 @@ def classify(page: Page, anchors: Collection[str], titles: Collection[str]) -> L
     return Listing.LINKS if len(anchors) >= _MIN_ENTRIES and linked >= least > 0 else Listing.NO
 
 
-def _in_cards(lines: list[str], headings: set[str], titles: set[str]) -> int:
+def _points_onward(lines: list[str], targets: Iterable[Target]) -> bool:
+    """Tell whether a line says "has moved" or the like, with a link in it or in the next line."""
+    link_texts = [text for target in targets for text in target.link_texts]
+    return any(
+        text in line or text in following
+        for line, following in pairwise([*lines, ""])
+        if _MOVED.search(line)
+        for text in link_texts
+    )
+
+
+def _in_cards(lines: list[str], headings: set[str], targets: dict[str, Target]) -> int:
     """Count the characters in cards: a linked page's title as a heading, and the text below it.
 
-    The heading itself may be no link, as when "Read more" or the whole card is the link.
+    That text is an excerpt, up to the next heading, or else lines of the linked page itself, as
+    when an archive shows whole posts. The heading may be no link, as when "Read more" is.
     """
-    cards = {heading for heading in headings if heading.casefold() in titles}
-    sizes, is_card = list[int](), False
+    cards = {
+        heading: targets[heading.casefold()]
+        for heading in headings
+        if heading.casefold() in targets
+    }
+    sizes, repeated, left = list[int](), set[str](), 0
     for line in lines if cards else ():
-        if line in headings:
-            if is_card := line in cards:
-                sizes.append(0)
-        elif is_card:
-            sizes[-1] += len(line)
+        if line in cards:
+            sizes.append(0)
+            repeated, left = set(cards[line].read_text().split("\n")), _EXCERPT_CHARACTERS
+        elif sizes:
+            left *= line not in headings
+            excerpted = min(len(line), left)
+            sizes[-1] += len(line) if line in repeated else excerpted
+            left -= excerpted
     # A table of contents may consist of headings too, but most have no text below them.
     if 2 * sizes.count(0) >= len(sizes):
         return 0
-    return sum(min(size, _EXCERPT_CHARACTERS) for size in sizes) + sum(map(len, cards))
+    return sum(sizes) + sum(map(len, cards))
 
 
 def _entries(lines: list[str], anchors: Iterable[str]) -> list[_Entry]:

@@ -4,9 +4,10 @@ As in the forward index, an update appends to each file, and a page's last row r
 """
 
 import json
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import astuple, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain, starmap
 from pathlib import Path
 
@@ -83,6 +84,15 @@ class Survey:
         """The `day_number`s that pages have, in order."""
         days = self.doc_values["day"][self.live]
         return np.unique(days[days > 0]).astype(np.int64)
+
+    @cached_property
+    def article_count(self) -> int:
+        """The number of pages that are no listings."""
+        return int(np.count_nonzero(self.doc_values["listing"][self.live] == listings.Listing.NO))
+
+    def listing_kinds(self, ids: Rows | list[int]) -> Rows:
+        """Return each page's `listings.Listing`."""
+        return np.asarray(self.doc_values["listing"][self.rows(ids)])
 
     def facet_ordinals(self, ids: Rows) -> RaggedArray:
         """Return each page's `facets.keys`, as places in `facet_keys`."""
@@ -247,9 +257,8 @@ def _survey_pages(db: Connection, folder: Path, due: Table, templates: dict[int,
         }
         targets = sorted({*chain(*votes.values())} - {*chain(*in_content.values())})
         boilerplate = Boilerplate(written + len(numbers), len(spans), len(targets))
-        linked = links.target_titles(db, page_id)
-        titles = [template.title(linked[n]) for n in linked.keys() - targets]
-        listing = listings.classify(bare, in_content, titles)
+        linked = _linked_pages(db, page_id, template, in_content, skipped=targets)
+        listing = listings.classify(bare, in_content, linked)
         hreflang += ((first_row + len(rows), doc_values.digest(url)) for url in page.translations)
         own_keys = facets.keys(page)
         metadata = Metadata(day_number(page.date), keys_written + len(keys), len(own_keys))
@@ -260,6 +269,24 @@ def _survey_pages(db: Connection, folder: Path, due: Table, templates: dict[int,
     _append(folder / _FACETS, np.array(keys, _INT64).tobytes())
     _append(folder / _HREFLANG, np.array(hreflang, _HREFLANG_LINK).tobytes())
     _append(folder / _DOC_VALUES, np.array(rows, DOC_VALUES).tobytes())
+
+
+def _linked_pages(
+    db: Connection,
+    page_id: int,
+    template: Template,
+    votes: dict[str, list[int]],
+    skipped: list[int],
+) -> list[listings.Target]:
+    """Return the stored pages that a page's links vote for. `votes` maps link texts to ids."""
+    titles, link_texts = links.target_titles(db, page_id), defaultdict(list)
+    for text, targets in votes.items():
+        for target in targets:
+            link_texts[target].append(text)
+    return [
+        listings.Target(template.title(titles[n]), link_texts[n], partial(pages.text_of, db, n))
+        for n in sorted(titles.keys() - skipped)
+    ]
 
 
 def _append(path: Path, content: bytes) -> None:

@@ -4,12 +4,13 @@ from bisect import bisect_right
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import islice
+from itertools import compress, islice
 from operator import attrgetter
 
 import numpy as np
 
 from hitsearch.index.reader import Snapshot
+from hitsearch.index.site.listings import Listing
 from hitsearch.pages import Page, section_url
 from hitsearch.search.facets import folder_depth, page_facets
 from hitsearch.search.presentation.sections import best_passages
@@ -77,7 +78,8 @@ def describe(
     }
     passages = Passages(forward, query, np.array(list(rows.values()), np.int64), query.all_terms)
     best = dict(zip(rows, best_passages(passages), strict=True))
-    depth = folder_depth(snapshot.index)
+    depth, kinds = folder_depth(snapshot.index), snapshot.index.survey.listing_kinds(list(places))
+    listings = set(compress(places, kinds == Listing.POSTS))
     described, all_spans = {}, passages.table[["start", "end"]]
     read = partial(_read_pages, snapshot)
     for page_id, stored in snapshot.index.shown_pages.read(snapshot.db, places, read).items():
@@ -102,7 +104,7 @@ def describe(
         copies = other_copies(snapshot, page_id)
         described[page] = Result(
             stored.url,
-            distinct_title(snapshot.db, stored, len(copies)),
+            distinct_title(snapshot.db, stored, len(copies), is_listing=page_id in listings),
             line,
             score=float(ranking.score[page]),
             text=float(ranking.text[page]),

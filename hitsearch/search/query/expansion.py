@@ -99,7 +99,7 @@ def _keyword(
     index: Index, word: Token, boosts: Boosts, *, is_short: bool, is_prefix: bool
 ) -> QueryTerm:
     """Add a word's spellings with spaces and, if it may be unfinished, its completions."""
-    pages = set[int]()
+    pages, text = set[int](), word.lower
     for variant in boosts:
         if len(variant) > 1:
             pages |= best_pages(index, Phrase((variant,)), _SYNONYM_PAGES)
@@ -120,8 +120,8 @@ def _keyword(
         boosts = {(term,): boost for term in longer} | boosts
         if longer and not is_known:
             # "replicat" has no word vector of its own, so it takes that of "replication".
-            word = token(index, next(iter(longer.values())))
-    term = with_idf(index, word.lower, boosts, phrase_pages=tuple(sorted(pages)))
+            text = next(iter(longer.values()))
+    term = with_idf(index, text, boosts, phrase_pages=tuple(sorted(pages)))
     return replace(term, folded=word.folded)
 
 

@@ -74,7 +74,7 @@ def _rescored(ranking: Ranking, name: str, score: Vector) -> Ranking:
 
 
 def listing_kinds(index: Index, graph: Subgraph, weights: LinkWeights) -> Ints:
-    kinds: Ints = index.survey.doc_values["listing"][index.survey.rows(graph.ids)]
+    kinds = index.survey.listing_kinds(graph.ids)
     # A list that other sites link to, such as a home page, is sought for its own sake.
     cited = graph.targets[weights.independent]
     kinds[cited[kinds[cited] != Listing.MOVED]] = Listing.NO

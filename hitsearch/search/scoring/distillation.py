@@ -4,6 +4,7 @@ import numpy as np
 
 from hitsearch.index.postings.protocol import Plan
 from hitsearch.index.reader import Index
+from hitsearch.index.site.listings import Listing
 from hitsearch.rank.vectors import Vector
 from hitsearch.search.query.model import AnalysedQuery
 from hitsearch.search.retrieval.base_set import Mask
@@ -24,8 +25,10 @@ _STRONG_AUTHORITY = 0.15
 _MIN_ODDS_RATIO = 3
 # The store is given so many more pages, off the topic, so that a site on one topic can have hubs.
 _PRIOR_PAGES = 10
-# A listing, such as an index or a tag page, has no subject but its links. 40% are on the topic.
+# A listing, such as a table of contents, has no subject but its links. 40% are on the topic.
 _MIN_LISTING_SHARE = 0.4
+# A page of a blog's archive may have that many by chance, so a list of posts needs 80%, and two.
+_MIN_POSTS_SHARE = 0.8
 
 
 def shown_authorities(ranking: Ranking) -> Vector:
@@ -61,9 +64,11 @@ def shown_hubs(index: Index, query: AnalysedQuery, ranking: Ranking) -> Vector:
     # A link counts as on the topic by the square root of its target's topicality.
     worth = np.sqrt(np.maximum(ranking.relevance.topicality, links.consensus)) * is_authority
     share = np.bincount(sources, worth[targets], graph.size) / np.maximum(graph.out_links, 1)
-    chance = worth.sum() / (index.postings.size + _PRIOR_PAGES)
+    chance = worth.sum() / (index.survey.article_count + _PRIOR_PAGES)
     is_focused = share * (1 - chance) >= _MIN_ODDS_RATIO * chance * (1 - share)
-    is_focused &= (share >= _MIN_LISTING_SHARE) | (listing_kinds(index, graph, links.weights) == 0)
+    kinds = listing_kinds(index, graph, links.weights)
+    is_focused &= (kinds == Listing.NO) | (share >= _MIN_LISTING_SHARE)
+    is_focused &= (kinds != Listing.POSTS) | ((share >= _MIN_POSTS_SHARE) & (listed > 1))
     is_titled = _titled(index, query, ranking, is_list & ~is_focused)
     return np.where(is_list & (is_focused | is_titled), links.hub, 0)
 

@@ -72,11 +72,8 @@ def _bonuses(query: AnalysedQuery) -> Iterator[_Bonus]:
         return
     in_title = typed_in_title(query)
     if len(query.keywords) <= _ALL_WORDS_UP_TO:
-        yield _Bonus("all words", _all_words(query, in_title))
-    if in_title:
-        first = Term("names", names.prefix_name(query.words[0].folded, is_first=True))
-        yield _Bonus("title prefix", in_title)
-        yield _Bonus("title start", (*in_title, (first,)))
+        yield _Bonus("all words", _all_words(query, in_title.get("title prefix", ())))
+    yield from starmap(_Bonus, in_title.items())
     if query.identifiers:
         yield _Bonus("all identifiers", tuple(term.matches() for term in query.identifiers))
     yield from starmap(_Bonus, naming(query).items())
@@ -106,7 +103,15 @@ def _all_words(query: AnalysedQuery, in_title: Condition) -> Condition:
     return tuple(groups.values())
 
 
-def typed_in_title(query: AnalysedQuery) -> Condition:
-    """Each typed word begins a word of the title. Empty if the last word is known to be whole."""
-    typed = (*(word.folded for word in query.words[:-1]), query.prefix) if query.prefix else ()
-    return tuple((Term("names", names.prefix_name(letters)),) for letters in typed)
+def typed_in_title(query: AnalysedQuery) -> dict[str, Condition]:
+    """Return the ways in which a title can finish what is being typed, by signal.
+
+    For "title prefix", each typed word begins a word of the title. For "title start", the first
+    also begins the title. There are none if the last word is known to be whole.
+    """
+    if not query.prefix:
+        return {}
+    typed = (*(word.folded for word in query.words[:-1]), query.prefix)
+    anywhere = tuple((Term("names", names.prefix_name(letters)),) for letters in typed)
+    first = Term("names", names.prefix_name(typed[0], is_first=True))
+    return {"title prefix": anywhere, "title start": (*anywhere, (first,))}

@@ -45,7 +45,29 @@ def mention_ceilings(
     best_title = score[has["title prefix"] & articles].max(initial=0)
     put_after(has["title prefix"], others & (_MIN_SCORE_SHARE * score <= best_title))
     put_after(has["title name"], is_subheading & ~is_named)
+    titled = has["title prefix"] & articles
+    # "serializ" has the stem of "Serialized", and yet is no word. Numbers are in no vocabulary.
+    is_word = is_short or query.prefix.isdigit() or bool(index.vocabulary.spelled(query.prefix))
+    if titled.any() and (is_short or not (is_word and (titled & has["whole word"]).any())):
+        leader = _steady_leader(index, ranking.graph, titled, has["title start"])
+        ceilings[leader] = np.inf
+        put_after(leader, matches & ~leader & ~((is_named | is_subheading) & is_word))
     return ceilings
+
+
+def _steady_leader(index: Index, graph: Subgraph, titled: Mask, starts: Mask) -> Mask:
+    """Choose among the titles that finish a word: one that starts so, then the most linked to.
+
+    Scores swing as "c", "ca" and "car" are typed, since each has other completions. This order
+    does not, so a page keeps the lead for as long as its title fits.
+    """
+    pages = np.flatnonzero(titled)
+    rows = index.forward.rows(graph.ids[pages])
+    title_words = index.forward.passages["heading_words"][
+        index.forward.pages["passages_start"][rows]
+    ]
+    order = np.lexsort((title_words, -index.survey.votes[rows], ~starts[pages]))
+    return np.asarray(np.arange(graph.size) == pages[order[0]])
 
 
 def _conditions(query: AnalysedQuery) -> dict[str, Condition]:
@@ -53,7 +75,7 @@ def _conditions(query: AnalysedQuery) -> dict[str, Condition]:
     in_headings = (word.matches(1, ("title", "headings")) for word in finished if word.is_keyword)
     longer = (Term("headings", terms[0]) for terms, boost in last.variants.items() if boost < 1)
     return fields.naming(query) | {
-        "title prefix": fields.typed_in_title(query),
+        **fields.typed_in_title(query),
         "heading prefix": (*in_headings, tuple(longer)),
         # "spelled" has the words of titles and headings. "headings" has the description's too.
         "whole word": ((Term("spelled", query.prefix), *last.matches(1, ("title",))),),

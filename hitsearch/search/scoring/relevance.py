@@ -59,12 +59,14 @@ class Relevance:
     matched: Mask
     #: The pages that pass the query's filters. The others are not shown, but their links count.
     eligible: Mask
+    #: The pages whose passages were scored too.
+    is_in_full: Mask
 
     @classmethod
     def of_text(cls, text: Vector, matched: Mask, eligible: Mask) -> "Relevance":
         """Return a relevance that is a text score and nothing more."""
         zeros = {name: np.zeros(len(text)) for name in FOR_KEYWORDS if name != "transformer"}
-        return cls(text, zeros, FOR_KEYWORDS, matched, eligible)
+        return cls(text, zeros, FOR_KEYWORDS, matched, eligible, np.zeros(len(text), bool))
 
     @cached_property
     def parts(self) -> dict[str, Vector]:
@@ -124,7 +126,8 @@ def measure_relevance(
     if (closeness := transformer_signal(snapshot, query, graph.ids[scored].tolist())) is not None:
         signals["transformer"] = np.zeros(graph.size)
         signals["transformer"][scored] = closeness
-    return Relevance(text, signals, weights, matched, eligible)
+    is_in_full = np.bincount(scored, minlength=graph.size) > 0
+    return Relevance(text, signals, weights, matched, eligible, is_in_full)
 
 
 def _worth_scoring(graph: Subgraph, rough_scores: Vector, eligible: Mask) -> Ints:

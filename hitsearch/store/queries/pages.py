@@ -107,6 +107,10 @@ def titles(db: Connection, ids: Iterable[int]) -> dict[int, str]:
     return dict(db.execute(query, (id_list(ids),)))
 
 
+def text_of(db: Connection, page_id: int) -> str:
+    return str(db.execute("SELECT text FROM pages WHERE id = ?", (page_id,)).fetchone()[0])
+
+
 def read_pages(db: Connection, ids: Iterable[int]) -> Iterator[tuple[int, Page]]:
     """Yield those ids that are stored pages, in order of id, without their links."""
     # A store is upgraded only when it is written to, so its later tables may be missing.

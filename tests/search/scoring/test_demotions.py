@@ -84,12 +84,17 @@ def demoted(store, text, part="listing", **options):
     return names(result for result in results if result.explanation.parts.get(part, 0) < 0)
 
 
+WHOLE_POST = f"<p>{LEAD} {prose('mildew', 100)}"
 LISTINGS = {
     "linked headings": ("Mildew", entries("<h2><a href={url}>{title}</a></h2><p>{lead}")),
     "overlay links": ("Mildew", entries("<h2>{title}</h2><p>{lead}</p><a href={url}></a>", 1)),
     "read more": ("Mildew", entries("<h2>{title}</h2><p>{lead} <a href={url}>Read more</a>")),
     "date first": ("Mildew", entries("<li>2023 Jan 06 – <a href={url}>{title}</a>", 1).lower()),
     "date below": ("Mildew", entries("<p><a href={url}>{title}</a><p>3. März 2021")),
+    "whole posts": (
+        "Mildew",
+        f"<h2><a href=mildew.html>{POSTS['mildew']}</a></h2><h3>A part</h3>{WHOLE_POST}",
+    ),
     "contents": ("Contents", entries("<li><a href={url}>{title}</a>: {lead}")),
     "A to Z": ("Index", entries("<li>boat.care.<a href={url}>{title}</a> ({lead})")),
     "one line of links": ("Map", entries("<a href={url}>{title}: {lead}</a> ")),
@@ -120,6 +125,7 @@ ARTICLES = {
     "a list after the text": OWN_TEXT + entries("<li><a href={url}>{title}</a>"),
     "icons": "<p>It leaves <a href=mildew.html>marks</a>."
     + "".join(f"<a href=https://{n}.example/ aria-label='Share this on {n}'></a>" for n in "abc"),
+    "a move, and a link elsewhere": "<p>See <a href=mildew.html>this</a>.<p>The leaves have moved.",
     "one dated link": "<p>2020: <a href=mildew.html>our story</a><p>It leaves marks.",
     "three links and a move": entries("<p>Leaves have moved <a href={url}>{title}</a>."),
 }
@@ -129,6 +135,22 @@ ARTICLES = {
 def test_an_article_with_links_is_no_listing(store, kind):
     blog(store, x=("Notes", ARTICLES[kind] + "<h3>Leaves</h3>"))
     assert matches(store, "leaves") == ["x.html", "mildew.html"]
+
+
+def test_a_tag_page_is_a_hub_for_its_tag_and_an_archive_is_none(store):
+    card = "<h2><a href={url}>{title}</a></h2><p>{lead}"
+    blog(store, tag=("Mildew", entries(card, 1)), may=("May", entries(card, 1)))
+    blog(store, june=("June", entries(card, 2)))
+    assert names(store.query("mildew").hubs) == ["tag.html"]
+
+
+def test_tag_pages_that_share_a_title_are_not_named_after_a_post(store):
+    card = "<h2><a href={url}>{title}</a></h2><p>{lead}"
+    lists = {"tag.html": entries(card, 1), "category.html": entries(card)}
+    write_files(Path("site"), {name: f"<title>Mildew</title>{s}" for name, s in lists.items()})
+    blog(store)
+    titles = {hit.title for hit in store.query("mildew").results if hit.text}
+    assert titles == {POSTS["mildew"], "tag – Mildew", "category – Mildew"}
 
 
 def test_a_table_of_contents_stays_if_the_query_names_it(store):

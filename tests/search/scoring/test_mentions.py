@@ -2,8 +2,8 @@
 
 import pytest
 
-from hitsearch import Section, Store
-from tests.building import fillers, found, page
+from hitsearch import Link, Section, Store
+from tests.building import fillers, found, page, url
 
 
 def headed(name, heading, text):
@@ -83,6 +83,15 @@ def test_symbols_and_the_tail_of_a_part_number_are_found(site, text, name, marke
     [result] = answer.results
     assert (result.url.rpartition("/")[2], answer.searched_for) == (name, None)
     assert [result.snippet[start:end] for start, end in result.highlights] == [marked]
+
+
+def test_the_leader_does_not_leave_and_come_back(store):
+    titles = {"a": "Serialized form", "b": "Serialization tools", "c": "More on serialization"}
+    store.add(page(name, "A page.", title=title) for name, title in titles.items())
+    store.add([page("a", "Serial serialized, " * 9, title=titles["a"]), *fillers(9)])
+    store.add(page("fan", links=[Link(url("b"), "these")]))
+    typed = ["serialization"[:end] for end in (1, 2, 3, 4, 5, 7, 8, 9, 10)]
+    assert {letters: found(store, letters)[0] for letters in typed} == dict.fromkeys(typed, "b")
 
 
 def test_punctuation_among_words_is_not_sought(store):
