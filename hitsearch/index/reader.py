@@ -1,18 +1,23 @@
 """An index, open for searching."""
 
 import sys
+import threading
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from operator import attrgetter
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from cachetools import LRUCache, cached
 
-from hitsearch.index.forward.tables import ForwardIndex, Rows, Table
+from hitsearch.facets import Facets
+from hitsearch.index.forward.tables import ForwardIndex, Hashes, Rows, Table
 from hitsearch.index.link_cache import LinkCache
 from hitsearch.index.page_cache import PageCache
 from hitsearch.index.postings.engines import load_engine
+from hitsearch.index.site import minhash
 from hitsearch.index.site.duplicates import DuplicateClusters
 from hitsearch.index.site.survey import Survey
 from hitsearch.index.vocabulary import Vocabulary
@@ -27,6 +32,16 @@ _CACHE_BYTES = 32 << 20
 _SECTION_BYTES = 400
 
 
+class ShownPage(NamedTuple):
+    """What a result shows of a page, whatever the query."""
+
+    #: Without its boilerplate.
+    page: Page
+    #: Set apart from other pages that have the same one.
+    title: str
+    facets: Facets
+
+
 class Index:
     """The index as it was when opened. Threads may share it."""
 
@@ -36,10 +51,13 @@ class Index:
         self.vocabulary = Vocabulary(folder)
         self.survey = Survey(folder)
         self.link_cache = LinkCache()
-        #: The pages that have been shown, without their boilerplate.
-        self.shown_pages = PageCache[Page](_CACHE_BYTES, _page_bytes)
+        self.shown_pages = PageCache[ShownPage](_CACHE_BYTES, _page_bytes)
         #: The transformer's vectors of a page, with a record for each passage.
         self.passage_vectors = PageCache[Table](_CACHE_BYTES, attrgetter("nbytes"))
+        #: A function from a row of the forward index to that page's `minhash.sorted_shingles`.
+        self.shingles = cached(LRUCache(_CACHE_BYTES, attrgetter("nbytes")), lock=threading.Lock())(
+            partial(_shingles, self.forward)
+        )
         #: Copies of this index that hide some pages; see `visibility`. None if none need hiding.
         self.restricted: dict[str | None, Index | None] = {}
         self.hides_pages = False
@@ -73,8 +91,12 @@ class Index:
         return list(dict.fromkeys(map(languages.stemmer_for, self.languages)))
 
 
-def _page_bytes(page: Page) -> int:
-    return sys.getsizeof(page.text) + _SECTION_BYTES * (len(page.sections) + 2)
+def _shingles(forward: ForwardIndex, row: int) -> Hashes:
+    return minhash.sorted_shingles(forward.terms(np.array([row]), "words"))
+
+
+def _page_bytes(shown: ShownPage) -> int:
+    return sys.getsizeof(shown.page.text) + _SECTION_BYTES * (len(shown.page.sections) + 2)
 
 
 @dataclass(frozen=True)

@@ -120,8 +120,9 @@ def _in_cards(lines: list[str], headings: set[str], targets: dict[str, Target]) 
         if line in cards:
             sizes.append(0)
             repeated, left = set(cards[line].read_text().split("\n")), _EXCERPT_CHARACTERS
+        elif line in headings:
+            left = 0
         elif sizes:
-            left *= line not in headings
             excerpted = min(len(line), left)
             sizes[-1] += len(line) if line in repeated else excerpted
             left -= excerpted

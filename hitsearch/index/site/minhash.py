@@ -43,14 +43,14 @@ def resemblance(first: Hashes, second: Hashes) -> NDArray[np.float64]:
     return np.asarray(((first == second) & used).sum(axis=1) / used.sum(axis=1).clip(1))
 
 
-def containment(signed: Hashes, words: Hashes) -> NDArray[np.float64]:
-    """Estimate |A ∩ B| / |A|, where A is each signed page's shingles and B those of `words`."""
-    hashes = shingles(words)
-    # A filter on the low 16 bits drops nearly every shingle before the sort.
-    possible = np.zeros(1 << 16, bool)
-    possible[signed.astype(np.uint16)] = True
-    hashes = np.sort(np.append(hashes[possible.take(hashes.astype(np.uint16))], EMPTY))
+def sorted_shingles(words: Hashes) -> Hashes:
+    """Return a text's shingles as `containment` takes them. `EMPTY` ends every binary search."""
+    return np.sort(np.append(shingles(words), EMPTY))
+
+
+def containment(signed: Hashes, container: Hashes) -> NDArray[np.float64]:
+    """Estimate |A ∩ B| / |A|, where A is each signed page's shingles and B is `container`."""
     used = signed != EMPTY
-    found = (hashes[np.searchsorted(hashes, signed)] == signed) & used
+    found = (container[np.searchsorted(container, signed)] == signed) & used
     # The least denominator keeps a page of a few words from counting as contained.
     return np.asarray(found.sum(axis=1) / used.sum(axis=1).clip(SIZE // 4))

@@ -4,12 +4,12 @@ from bisect import bisect_right
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import compress, islice
+from itertools import islice
 from operator import attrgetter
 
 import numpy as np
 
-from hitsearch.index.reader import Snapshot
+from hitsearch.index.reader import ShownPage, Snapshot
 from hitsearch.index.site.listings import Listing
 from hitsearch.pages import Page, section_url
 from hitsearch.search.facets import folder_depth, page_facets
@@ -78,11 +78,11 @@ def describe(
     }
     passages = Passages(forward, query, np.array(list(rows.values()), np.int64), query.all_terms)
     best = dict(zip(rows, best_passages(passages), strict=True))
-    depth, kinds = folder_depth(snapshot.index), snapshot.index.survey.listing_kinds(list(places))
-    listings = set(compress(places, kinds == Listing.POSTS))
     described, all_spans = {}, passages.table[["start", "end"]]
-    read = partial(_read_pages, snapshot)
-    for page_id, stored in snapshot.index.shown_pages.read(snapshot.db, places, read).items():
+    # A public server's view of the index has other copies and folders, so it is cached apart.
+    read, view = partial(_read_pages, snapshot), "public" * snapshot.index.hides_pages
+    shown = snapshot.index.shown_pages.read(snapshot.db, places, read, view)
+    for page_id, (stored, title, facets) in shown.items():
         page = places[page_id]
         language = forward.pages["language"][rows[page_id]].decode() if page_id in rows else ""
         spans = all_spans[best.get(page_id, [])].tolist()
@@ -101,10 +101,9 @@ def describe(
             matches = _section_matches(stored, spans[1:], highlighter)
             others = tuple(islice(matches, _MAX_OTHER_SECTIONS))
             fragment = text_fragment(stored, span, line, highlights)
-        copies = other_copies(snapshot, page_id)
         described[page] = Result(
             stored.url,
-            distinct_title(snapshot.db, stored, len(copies), is_listing=page_id in listings),
+            title,
             line,
             score=float(ranking.score[page]),
             text=float(ranking.text[page]),
@@ -114,20 +113,27 @@ def describe(
             in_root=bool(ranking.graph.in_root[page]),
             highlights=highlights,
             section=section,
-            also=copies if ranking.is_collapsed else (),
+            also=other_copies(snapshot, page_id) if ranking.is_collapsed else (),
             language=stored.language or language or None,
             other_sections=others,
             text_fragment=fragment,
             date=stored.date,
-            facets=page_facets(snapshot.index, stored, depth),
+            facets=dict(facets),
             pinned=page_id in ranking.pinned,
         )
     return described
 
 
-def _read_pages(snapshot: Snapshot, ids: list[int]) -> dict[int, Page]:
-    cleaned = snapshot.index.survey.without_boilerplate
-    return {page_id: cleaned(page_id, page) for page_id, page in pages.read_pages(snapshot.db, ids)}
+def _read_pages(snapshot: Snapshot, ids: list[int]) -> dict[int, ShownPage]:
+    index, shown = snapshot.index, {}
+    depth = folder_depth(index)
+    for page_id, page in pages.read_pages(snapshot.db, ids):
+        bare = index.survey.without_boilerplate(page_id, page)
+        copies = len(other_copies(snapshot, page_id))
+        is_listing = index.survey.listing_kinds([page_id])[0] == Listing.POSTS
+        title = distinct_title(snapshot.db, bare, copies, is_listing=is_listing)
+        shown[page_id] = ShownPage(bare, title, page_facets(index, page, depth))
+    return shown
 
 
 def _highlighted(query: AnalysedQuery) -> Highlighted:

@@ -128,7 +128,10 @@ def _after_preferred_languages(
 ) -> Vector:
     """Put each page below the matches in a preferred language that have as much of the query."""
     graph, score, text = ranking.graph, ranking.score, ranking.relevance.text
-    tags, places = np.unique(index.language_tags(graph.ids), return_inverse=True)
+    page_tags = index.language_tags(graph.ids)
+    if (page_tags == page_tags[0]).all():
+        return score
+    tags, places = np.unique(page_tags, return_inverse=True)
     codes = list(dict.fromkeys(map(primary, wanted)))
     # Each page's position in the list. An unknown language, at -1, neither leads nor follows.
     by_code = {code: position for position, code in enumerate(codes)} | {"": -1}
@@ -161,8 +164,8 @@ def _all_in_one(index: Index, ranking: Ranking, matches: Mask) -> tuple[Ints, In
         shorter = lengths * _MIN_TIMES_LONGER <= lengths[place]
         shorter &= ranking.score[best] >= _MIN_SCORE_SHARE * ranking.score[page]
         if shorter[place:].any():
-            words = index.forward.terms(rows[place : place + 1], "words")
-            shares = minhash.containment(index.survey.minhashes[rows[shorter]], words)
+            whole = index.shingles(int(rows[place]))
+            shares = minhash.containment(index.survey.minhashes[rows[shorter]], whole)
             pairs += [(page, part) for part in best[shorter][shares >= _MIN_CONTAINED].tolist()]
     containers, contained = np.array(pairs, np.int64).reshape(-1, 2).T
     return containers, contained

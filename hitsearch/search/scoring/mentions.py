@@ -48,7 +48,9 @@ def mention_ceilings(
     titled = has["title prefix"] & articles
     # "serializ" has the stem of "Serialized", and yet is no word. Numbers are in no vocabulary.
     is_word = is_short or query.prefix.isdigit() or bool(index.vocabulary.spelled(query.prefix))
-    if titled.any() and (is_short or not (is_word and (titled & has["whole word"]).any())):
+    # Alone, "a" or "in" is more likely the start of a word than the whole word in some title.
+    is_whole = is_word and not (is_short and len(query.words) == 1)
+    if titled.any() and not (is_whole and (titled & has["whole word"]).any()):
         leader = _steady_leader(index, ranking.graph, titled, has["title start"])
         ceilings[leader] = np.inf
         put_after(leader, matches & ~leader & ~((is_named | is_subheading) & is_word))

@@ -35,7 +35,7 @@ _WEIGHTS = {
     # Only for a question, and only if the store has a model.
     "transformer": (0, 120.0),
     # These are from the base set's links.
-    "authority": (18.9, 24.7),
+    "authority": (18.9, 30.0),
     "pagerank": (6.8, 8.6),
     "neighbours": (6.7, 8.2),
     "hosts": (20.7, 24.3),
