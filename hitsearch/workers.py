@@ -17,7 +17,7 @@ import traceback
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from itertools import chain, islice, starmap
 from queue import SimpleQueue
@@ -146,24 +146,31 @@ def in_processes(
 ) -> Iterator[Result]:
     """Like `itertools.starmap`, for `count` calls. Everything must be picklable."""
     if count < MIN_ITEMS:
-        return starmap(function, arguments)
+        yield from starmap(function, arguments)
+        return
     remaining = iter(arguments)
     batches = iter(lambda: list(islice(remaining, _BATCH_ITEMS)), [])
-    return in_batches(function, batches, ahead=3 * worker_count())
+    with mapping(function, worker_count(), ahead=3 * worker_count()) as apply:
+        yield from apply(batches)
 
 
 def worker_count() -> int:
     return min(core_count(), _MAX_WORKERS) if _can_start_workers() else 1
 
 
-def in_batches(
-    function: Callable[..., Result], batches: Iterator[_Batch], *, ahead: int
-) -> Iterator[Result]:
-    """Yield the results of each batch of calls in order, with at most `ahead` batches under way."""
-    if (workers := worker_count()) < 2:
-        yield from starmap(function, chain.from_iterable(batches))
+@contextmanager
+def mapping(
+    function: Callable[..., Result], workers: int, *, ahead: int
+) -> Iterator[Callable[[Iterator[_Batch]], Iterator[Result]]]:
+    """Start workers now, and give a function that yields the results of batches of calls in order.
+
+    At most `ahead` batches are under way. With one worker, the calls are made in this process.
+    """
+    if workers < 2:
+        yield lambda batches: starmap(function, chain.from_iterable(batches))
         return
-    with closing(Pool(function, workers)) as pool:
+
+    def apply(batches: Iterator[_Batch]) -> Iterator[Result]:
         pending: deque[Callable[[], list[Result]]] = deque()
         while True:
             while len(pending) < ahead and (batch := next(batches, None)):
@@ -171,6 +178,9 @@ def in_batches(
             if not pending:
                 return
             yield from pending.popleft()()
+
+    with closing(Pool(function, workers)) as pool:
+        yield apply
 
 
 _isolating: dict[Callable[..., object], _Worker] = {}

@@ -47,8 +47,8 @@ def test_a_worker_that_dies_is_reported_and_its_work_is_done(caplog):
 
 def test_a_worker_that_is_suspended_while_it_answers_loses_nothing(monkeypatch, caplog):
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")
-    answers = workers.in_batches(interrupted_answer, iter([[(50_000_000,)]]), ahead=1)
-    assert list(map(len, answers)) == [50_000_000]
+    with workers.mapping(interrupted_answer, 2, ahead=1) as apply:
+        assert list(map(len, apply(iter([[(50_000_000,)]])))) == [50_000_000]
     assert not caplog.records
 
 

@@ -158,7 +158,10 @@ def _rebuild(db: Reader, folder: Path, progress: Progress) -> Stamp:
     (folder / _ORIGIN).open("ab").close()
     build = _BUILD + os.urandom(6).hex()
     stamp = Stamp(LAYOUT, engine_name(db), revisions.latest(db), build, 0, _origin(folder), {})
-    if stamp.engine == "whoosh" and (size := pages.text_size(db)) >= _SUGGEST_TANTIVY_FROM:
+    if (
+        stamp.engine == "whoosh"
+        and (size := pages.text_size(db, pages.page_ids(db))) >= _SUGGEST_TANTIVY_FROM
+    ):
         log.info(
             "Whoosh will take a while on %d MB of text. For a faster engine, install "
             "hitsearch[fast] and run `hitsearch index --engine tantivy`; nothing is fetched again",

@@ -1,7 +1,7 @@
 """Derive an index from the store's pages."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from hitsearch.index.writer.inverter import Analysed, Input, analyse
 from hitsearch.progress import Progress
 from hitsearch.store.queries import links, pages
 from hitsearch.store.sqlite.connection import Connection
-from hitsearch.workers import in_batches, worker_count
+from hitsearch.workers import mapping, worker_count
 
 # A batch is analysed in memory, at about twenty-five bytes for each character. A small
 # store's batches may be twice this size, since each batch analyses the common words again.
@@ -32,9 +32,34 @@ def write(
 ) -> None:
     """Index the `changed` ids again, or with None, every page into an empty folder."""
     (folder / engine).mkdir(parents=True, exist_ok=True)
-    due = survey.update(db, folder, pages.page_ids(db) if changed is None else changed, progress)
-    stale, ids = ([], due) if changed is None else (due, sorted(pages.page_urls(db, due)))
     tables.create(folder)
+    ids = pages.page_ids(db) if changed is None else changed
+    workers = worker_count() if _is_much_text(db, ids) else 1
+    # The workers import what they need while this process makes the survey.
+    with mapping(analyse, workers, ahead=workers + 1) as apply:
+        due = survey.update(db, folder, ids, progress)
+        stale, ids = ([], due) if changed is None else (due, sorted(pages.page_urls(db, due)))
+
+        def analysed(inputs: Iterator[Input], characters: int) -> Iterator[Analysed]:
+            return apply([(batch,)] for batch in _batches(inputs, characters, workers))
+
+        documents = _documents(db, folder, ids, analysed, progress)
+        load_engine(engine).write_index(folder / engine, stale, documents)
+
+
+def _is_much_text(db: Connection, ids: list[int]) -> bool:
+    missing = _WORKERS_FROM_CHARACTERS - _PAGE_CHARACTERS * len(ids)
+    return missing <= 0 or pages.text_size(db, ids) >= missing
+
+
+def _documents(
+    db: Connection,
+    folder: Path,
+    ids: list[int],
+    analysed: Callable[[Iterator[Input], int], Iterator[Analysed]],
+    progress: Progress,
+) -> Iterator[Documents]:
+    """Yield the pages for the engine, a batch at a time, and write the index's other parts."""
     surveyed, words, votes = Survey(folder), set[str](), dict[int, int]()
 
     def inputs() -> Iterator[Input]:
@@ -49,30 +74,19 @@ def write(
             yield Input(page_id, bare, anchors, links.anchors_from(db, page_id))
             progress("Indexing text", done, len(ids))
 
-    def documents() -> Iterator[Documents]:
-        size = int(surveyed.doc_values["characters"][surveyed.rows(ids)].sum())
-        for batch in _analysed(inputs(), size + _PAGE_CHARACTERS * len(ids)):
-            yield batch.documents
-            survey.append_batch(folder, batch.records, list(map(votes.pop, batch.documents.ids)))
-            tables.append(folder, batch.records)
-            words.update(batch.vocabulary)
-
-    load_engine(engine).write_index(folder / engine, stale, documents())
+    size = int(surveyed.doc_values["characters"][surveyed.rows(ids)].sum())
+    for batch in analysed(inputs(), size + _PAGE_CHARACTERS * len(ids)):
+        yield batch.documents
+        survey.append_batch(folder, batch.records, list(map(votes.pop, batch.documents.ids)))
+        tables.append(folder, batch.records)
+        words.update(batch.vocabulary)
     vocabulary.append(folder, words)
 
 
-def _analysed(inputs: Iterator[Input], characters: int) -> Iterator[Analysed]:
-    workers = worker_count() if characters >= _WORKERS_FROM_CHARACTERS else 1
+def _batches(inputs: Iterator[Input], total: int, workers: int) -> Iterator[list[Input]]:
+    """Yield at least one batch, even an empty one, of inputs that have `total` characters."""
     # Equal batches, and as many for each worker, let them all finish together.
-    size = characters / (workers * max(characters // (workers * _BATCH_CHARACTERS), 1))
-    batches = _batches(inputs, size)
-    if workers == 1:
-        return map(analyse, batches)
-    return in_batches(analyse, ([(batch,)] for batch in batches), ahead=workers + 1)
-
-
-def _batches(inputs: Iterator[Input], size: float) -> Iterator[list[Input]]:
-    """Yield at least one batch, even an empty one."""
+    size = total / (workers * max(total // (workers * _BATCH_CHARACTERS), 1))
     batch, characters = list[Input](), 0
     for each in inputs:
         if characters >= size:

@@ -74,8 +74,9 @@ def page_count(db: Connection) -> int:
     return int(db.execute("SELECT count(*) FROM pages").fetchone()[0])
 
 
-def text_size(db: Connection) -> int:
-    return int(db.execute("SELECT total(length(text)) FROM pages").fetchone()[0])
+def text_size(db: Connection, ids: Iterable[int]) -> int:
+    query = "SELECT total(length(text)) FROM pages WHERE id IN (SELECT value FROM json_each(?))"
+    return int(db.execute(query, (id_list(ids),)).fetchone()[0])
 
 
 def page_ids(db: Connection) -> list[int]:
