@@ -5,6 +5,7 @@ nDCG@10, by gradient descent. The link signals depend on the text weights, so
 after copying the result into weights.py, run this again until it settles.
 
 With --model, only the transformer's weight is fitted, since the others must also serve without it.
+That uses the few collections in `judged.EMBEDDED`.
 """
 
 import argparse
@@ -15,7 +16,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from judged import FITTED, indexed, read_collection, same_page, site_of
+from judged import EMBEDDED, FITTED, indexed, read_collection, same_page, site_of
 from scipy.optimize import minimize
 
 from hitsearch.index.lifecycle.manager import SearcherManager
@@ -161,10 +162,12 @@ def main():
     parser.add_argument("--signals", action="store_true", help="refit without each signal in turn")
     parser.add_argument("--model", help="fit the weight of this transformer, such as minilm")
     arguments = parser.parse_args()
+    used = EMBEDDED if arguments.model else FITTED
+    shown = [FITTED.index(name) for name in used]
     saved = arguments.data / f"signals{'-model' * bool(arguments.model)}.pickle"
     if not arguments.reuse:
         with ProcessPoolExecutor() as pool:
-            folders = [arguments.data / name for name in FITTED]
+            folders = [arguments.data / name for name in used]
             lists = pool.map(partial(collection_rows, model=arguments.model), folders)
             saved.write_bytes(pickle.dumps([row for rows in lists for row in rows]))
     examples = Examples(*map(np.array, zip(*pickle.loads(saved.read_bytes()), strict=True)))
@@ -176,16 +179,17 @@ def main():
     fitted = fit(examples, fixed)
     for name, pair in zip(NAMES, fitted.T, strict=True):
         print(f'    "{name}": ({pair[0]:.1f}, {pair[1]:.1f}),')
-    print(f"\n| nDCG@10 | {' | '.join(FITTED)} | mean |\n|---{'|---:' * (len(FITTED) + 1)}|")
+    print(f"\n| nDCG@10 | {' | '.join(used)} | mean |\n|---{'|---:' * (len(used) + 1)}|")
     current = np.array([list(FOR_KEYWORDS.values()), list(FOR_QUESTIONS.values())])
-    print_row("Current weights", ndcg(examples, current))
-    print_row("Fitted to all", scores := ndcg(examples, fitted))
-    sites = set(map(site_of, FITTED))
+    print_row("Current weights", ndcg(examples, current)[shown])
+    print_row("Fitted to all", scores := ndcg(examples, fitted)[shown])
+    sites = set(map(site_of, used))
     unseen = {site: ndcg(examples, fit(examples, fixed, held_out=site)) for site in sites}
-    held_out = [unseen[site_of(name)][number] for number, name in enumerate(FITTED)]
+    held_out = [unseen[site_of(name)][FITTED.index(name)] for name in used]
     print_row("Fitted to the other sites", np.array(held_out))
     for name in [name for name in NAMES if name not in fixed and arguments.signals]:
-        print_row(name, scores - ndcg(examples, fit(examples, fixed | {name: (0, 0)})), "+.3f")
+        without = ndcg(examples, fit(examples, fixed | {name: (0, 0)}))
+        print_row(name, scores - without[shown], "+.3f")
 
 
 if __name__ == "__main__":

@@ -14,6 +14,8 @@ FITTED = (
     *("ray", "pyso", "pyweb", "webkb", "office-de", "office-ja", "vosdroits"),
     *("postgres", "sqlite", "python", "wikipedia", "cacm", "cran", "vis"),
 )
+#: The collections of questions that a transformer embeds in minutes. All of them would take hours.
+EMBEDDED = ("ray", "pyso", "cacm", "cran", "vis")
 _SHARED_SITES = {"pyso": "python", "pyweb": "python", "office-de": "office", "office-ja": "office"}
 #: A collection such as vis-hubs judges the `hubs` list, on the pages of the collection vis.
 HUBS_SUFFIX = "-hubs"

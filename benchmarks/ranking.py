@@ -16,7 +16,7 @@ from statistics import fmean
 
 import ir_measures
 import numpy as np
-from judged import FITTED, HUBS_SUFFIX, indexed, read_collection, same_page
+from judged import EMBEDDED, FITTED, HUBS_SUFFIX, indexed, read_collection, same_page
 from peers import DEPTH, all_peers, encoder_scores
 from processes import verdict
 
@@ -111,7 +111,7 @@ def link_scores(manager, collection, rows):
     return {row: ndcg(collection, {t: run[row] for t, run in runs.items()}) for row in rows}
 
 
-def collection_scores(folder, model):
+def collection_scores(folder, model, embedded):
     collection, manager = read_collection(folder), SearcherManager(indexed(folder), create=False)
     if folder.name.endswith(HUBS_SUFFIX):
         return link_scores(manager, collection, ["hubs", "the count, for hubs"])
@@ -124,7 +124,7 @@ def collection_scores(folder, model):
         changed = {topic: change(text, rng) for topic, text in collection.topics.items()}
         scores[name] = measured(manager, replace(collection, topics=changed), BLEND)["blend"]
     encoder = None
-    if model != "none":
+    if folder.name in embedded:
         manager = SearcherManager(indexed(folder, model=model), create=False)
         scores[WITH_MODEL] = measured(manager, collection, BLEND)["blend"]
         encoder = manager.read(lambda db: encoder_scores(db, sorted(pages.page_ids(db))))
@@ -139,7 +139,8 @@ def collection_scores(folder, model):
 
 def print_table(table):
     print(f"\n| nDCG@10 | {' | '.join(table)} | mean |\n|---{'|---:' * (len(table) + 1)}|")
-    for row in next(iter(table.values())):
+    rows, *others = table.values()
+    for row in (row for row in rows if all(row in scores for scores in others)):
         cells = [scores[row] for scores in table.values()]
         print(f"| {row} | {' | '.join(f'{cell:.3f}' for cell in [*cells, fmean(cells)])} |")
 
@@ -175,9 +176,13 @@ def checks(table):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds the collections")
-    parser.add_argument("--model", default="minilm", help="a transformer, or none to do without")
+    parser.add_argument("--model", default="minilm", help="a transformer")
+    parser.add_argument(
+        "--embed", nargs="*", default=EMBEDDED, metavar="NAME", help="the collections to try it on"
+    )
     arguments = parser.parse_args()
-    data, scores_of = arguments.data, partial(collection_scores, model=arguments.model)
+    data = arguments.data
+    scores_of = partial(collection_scores, model=arguments.model, embedded=arguments.embed)
     present = {path.parent.name for path in data.glob("*/qrels.txt")}
     names = [name for name in FITTED if name in present] + sorted(present - set(FITTED))
     with ProcessPoolExecutor() as pool:
@@ -185,7 +190,11 @@ def main():
     hubs = [name for name in names if name.endswith(HUBS_SUFFIX)]
     for title, part in (
         ("The weights were fitted to these.", [name for name in names if name in FITTED]),
-        ("Not to these.", [name for name in names if name not in (*FITTED, *hubs)]),
+        ("With the model.", [name for name in names if WITH_MODEL in table[name]]),
+        (
+            "The weights were not fitted to these.",
+            [name for name in names if name not in (*FITTED, *hubs)],
+        ),
         ("These judge the hubs.", hubs),
     ):
         if part:
