@@ -97,5 +97,7 @@ def section_url(page: Page, section: Section) -> str:
 
 def text_directive(words: str, *, prefix: str = "", suffix: str = "") -> str:
     """Return the part of a text fragment that finds some words between two others."""
-    before, words, after = (quote(t, safe="").replace("-", "%2D") for t in (prefix, words, suffix))
+    # Stored text holds no NUL, so one call can escape all three parts.
+    escaped = quote(f"{prefix}\0{words}\0{suffix}", safe="").replace("-", "%2D")
+    before, words, after = escaped.split("%00", 2)
     return f"text={before and before + '-,'}{words}{after and ',-' + after}"

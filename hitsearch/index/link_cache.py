@@ -1,6 +1,7 @@
 """Keep the links that queries have read, since most base sets overlap."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import filterfalse
 
@@ -27,11 +28,13 @@ class StoredLinks:
 
     def rows(self, db: Connection, ids: Collection[int]) -> list[LinkRow]:
         """Return the row of each id that is a stored page."""
-        if missing := list(filterfalse(self._rows.__contains__, ids)):
-            fresh = {row[1]: row for row in links.packed_links(db, missing)}
-            confirm(db)
-            self._rows.update(dict.fromkeys(missing) | fresh)
-        return list(filter(None, map(self._rows.__getitem__, ids)))
+        with suppress(KeyError):
+            return list(filter(None, map(self._rows.__getitem__, ids)))
+        missing = list(filterfalse(self._rows.__contains__, ids))
+        fresh = {row[1]: row for row in links.packed_links(db, missing)}
+        confirm(db)
+        self._rows.update(dict.fromkeys(missing) | fresh)
+        return self.rows(db, ids)
 
     def sources(self, db: Connection, ids: Collection[int], limit: int | None) -> list[bytes]:
         """Return up to `limit` pages that link to each page, as packed 32-bit ids."""

@@ -40,6 +40,7 @@ class ShownPage(NamedTuple):
     #: Set apart from other pages that have the same one.
     title: str
     facets: Facets
+    has_copies: bool
 
 
 class Index:

@@ -43,7 +43,10 @@ def page_facets(index: Index, page: Page, depth: int | None) -> Facets:
 
 def count_facets(snapshot: Snapshot, ids: Ints) -> Counts:
     """Return each facet's commonest values among some pages, the commonest first."""
-    index, depth = snapshot.index, folder_depth(snapshot.index)
+    index = snapshot.index
+    if not (len(ids) and len(index.survey.facet_keys)):
+        return {}
+    depth = folder_depth(index)
     keys, ordinals = index.survey.facet_keys, index.survey.facet_ordinals(ids)
     counts, names = np.bincount(ordinals.values, minlength=len(keys)), keys >> facets.VALUE_BITS
     wanted = np.flatnonzero((counts > 0) & (names == depth if depth else names > facets.MAX_DEPTH))

@@ -50,34 +50,29 @@ class _Candidate(NamedTuple):
 
 
 class Highlighter:
-    """Finds a query's terms in texts of one language. It looks at each distinct chunk once."""
+    """Finds a query's terms in texts of one language."""
 
     def __init__(self, highlighted: Highlighted, language: str) -> None:
         self._highlighted, self._language = highlighted, language
-        self._seen: set[str] = set()
-        #: Those of the chunks seen so far that hold a term.
-        self._candidates: dict[str, list[_Candidate]] = {}
         self._terms = frozenset(highlighted)
+        self._candidates: dict[str, list[_Candidate]] = {}
 
     def uses(self, text: str) -> list[_Use]:
         """Return the matches in order."""
-        chunks = set(text.split()) if self._highlighted else set()
-        self._learn(chunks - self._seen)
-        if not (matching := self._candidates.keys() & chunks):
+        if not self._terms:
             return []
+        chunks, terms_of_each = _analysed(text, self._language)
         spaced, uses = " " + text.replace("\n", " ") + " ", list[_Use]()
-        for chunk in matching:
+        for chunk in compress(chunks, map(not_, map(self._terms.isdisjoint, terms_of_each))):
             at = -1
             while (at := spaced.find(f" {chunk} ", at + 1)) >= 0:
-                for (start, end, word, weight), rest in self._candidates[chunk]:
+                for (start, end, word, weight), rest in self._candidates_in(chunk):
                     if stop := _after(text, at + end, rest, self._language) if rest else at + end:
                         uses.append(_Use(at + start, stop, word, weight))
         return sorted(uses)
 
-    def _learn(self, chunks: set[str]) -> None:
-        self._seen |= chunks
-        terms_of_each = map(_chunk_terms(self._language).__getitem__, chunks)
-        for chunk in compress(chunks, map(not_, map(self._terms.isdisjoint, terms_of_each))):
+    def _candidates_in(self, chunk: str) -> list[_Candidate]:
+        if chunk not in self._candidates:
             self._candidates[chunk] = [
                 _Candidate(_Use(start, end, *meaning), rest)
                 for start, end, terms, is_joined in _pieces(chunk, self._language)
@@ -85,6 +80,7 @@ class Highlighter:
                 for rest, meaning in self._highlighted[term].items()
                 if not (is_joined and rest)
             ]
+        return self._candidates[chunk]
 
 
 def snippet(
@@ -201,6 +197,14 @@ class _ChunkTerms(dict[str, tuple[str, ...]]):
 
 
 _chunk_terms = lru_cache(maxsize=8)(_ChunkTerms)
+
+
+# While a visitor types, each letter shows much the same passages. An entry takes about 10 kB.
+@lru_cache(maxsize=1 << 10)
+def _analysed(text: str, language: str) -> tuple[list[str], list[tuple[str, ...]]]:
+    """Return a text's distinct chunks, and the terms of each."""
+    chunks = list(set(text.split()))
+    return chunks, list(map(_chunk_terms(language).__getitem__, chunks))
 
 
 @lru_cache(maxsize=1 << 12)

@@ -126,7 +126,8 @@ class ForwardIndex:
     def passage_cosines(self, passages: Rows, query: Vectors) -> NDArray[np.float64]:
         # The query is rounded too. Integers sum exactly in any order, so equal passages tie.
         table, rounded = self._files["passage_vectors"], np.rint(query * _QUERY_SCALE)
-        products = np.empty(len(passages))
-        for piece in spans(len(passages), _VECTORS_AT_ONCE):
+        products = np.zeros(len(passages))
+        # The first letters of a word have no vector.
+        for piece in spans(len(passages), _VECTORS_AT_ONCE) if rounded.any() else ():
             products[piece] = table.take(passages[piece], axis=0).astype(np.float32) @ rounded
         return products / (_QUERY_SCALE * _SCALE)

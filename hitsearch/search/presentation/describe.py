@@ -78,16 +78,16 @@ def describe(
     }
     passages = Passages(forward, query, np.array(list(rows.values()), np.int64), query.all_terms)
     best = dict(zip(rows, best_passages(passages), strict=True))
-    described, all_spans = {}, passages.table[["start", "end"]]
+    described, starts, ends = {}, passages.table["start"], passages.table["end"]
     # A public server's view of the index has other copies and folders, so it is cached apart.
     read, view = partial(_read_pages, snapshot), "public" * snapshot.index.hides_pages
     shown = snapshot.index.shown_pages.read(snapshot.db, places, read, view)
-    for page_id, (stored, title, facets) in shown.items():
+    for page_id, (stored, title, facets, has_copies) in shown.items():
         page = places[page_id]
         language = forward.pages["language"][rows[page_id]].decode() if page_id in rows else ""
-        spans = all_spans[best.get(page_id, [])].tolist()
         # While the store is being written, a page may have changed since it was indexed.
-        spans = [span for span in spans if span[1] <= len(stored.text)]
+        current = (row for row in best.get(page_id, ()) if ends[row] <= len(stored.text))
+        spans = [(int(starts[row]), int(ends[row])) for row in current]
         if not spans:
             text = stored.description or stored.text.strip()
             span, section = snippets.opening(text, stored.title), None
@@ -113,7 +113,7 @@ def describe(
             in_root=bool(ranking.graph.in_root[page]),
             highlights=highlights,
             section=section,
-            also=other_copies(snapshot, page_id) if ranking.is_collapsed else (),
+            also=other_copies(snapshot, page_id) if has_copies and ranking.is_collapsed else (),
             language=stored.language or language or None,
             other_sections=others,
             text_fragment=fragment,
@@ -132,7 +132,7 @@ def _read_pages(snapshot: Snapshot, ids: list[int]) -> dict[int, ShownPage]:
         copies = len(other_copies(snapshot, page_id))
         is_listing = index.survey.listing_kinds([page_id])[0] == Listing.POSTS
         title = distinct_title(snapshot.db, bare, copies, is_listing=is_listing)
-        shown[page_id] = ShownPage(bare, title, page_facets(index, page, depth))
+        shown[page_id] = ShownPage(bare, title, page_facets(index, page, depth), copies > 0)
     return shown
 
 

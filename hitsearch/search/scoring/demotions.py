@@ -58,7 +58,8 @@ def demote(index: Index, query: AnalysedQuery, ranking: Ranking, language: str |
         ceilings = mention_ceilings(index, query, ranking, matches, articles)
         ranking = _rescored(ranking, "mention", _below(ranking.score, ceilings))
     ranking = _rescored(ranking, "listing", _after_listed(index, query, ranking, kinds, matches))
-    if wanted := language_preferences.parse(language):
+    is_multilingual = len(list(filter(None, index.languages))) > 1
+    if is_multilingual and (wanted := language_preferences.parse(language)):
         score = _after_preferred_languages(index, query, ranking, articles, wanted)
         ranking = _rescored(ranking, "language", score)
     if noindex.any():
@@ -128,10 +129,7 @@ def _after_preferred_languages(
 ) -> Vector:
     """Put each page below the matches in a preferred language that have as much of the query."""
     graph, score, text = ranking.graph, ranking.score, ranking.relevance.text
-    page_tags = index.language_tags(graph.ids)
-    if (page_tags == page_tags[0]).all():
-        return score
-    tags, places = np.unique(page_tags, return_inverse=True)
+    tags, places = np.unique(index.language_tags(graph.ids), return_inverse=True)
     codes = list(dict.fromkeys(map(primary, wanted)))
     # Each page's position in the list. An unknown language, at -1, neither leads nor follows.
     by_code = {code: position for position, code in enumerate(codes)} | {"": -1}

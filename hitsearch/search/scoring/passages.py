@@ -8,6 +8,7 @@ systems" (2003). Below, w is a query term's weight.
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ PROXIMITY_WORDS = 3
 # With a higher value, a page's "passage meaning" is nearer to that of its single best passage.
 _SOFTMAX_SHARPNESS = 20
 # Up to so many hashes, comparing the text with each is quicker than looking each word up.
-_MOST_COMPARISONS = 16
+_MOST_COMPARISONS = 10
 # So many words stay in the processor's cache.
 _WORDS_AT_ONCE = 1 << 16
 
@@ -119,8 +120,8 @@ class Passages:
         """Return each passage's BM25, with its page's title and its section's heading added."""
         in_passage, in_heading = self.frequencies
         section_starts = np.where(self.table["opens_section"], np.arange(len(in_passage)), 0)
-        context = in_heading[self.heads][self.pages]
-        context += _HEADING_USES * in_heading[np.maximum.accumulate(section_starts)]
+        context = in_heading[self.heads].take(self.pages, axis=0)
+        context += _HEADING_USES * in_heading.take(np.maximum.accumulate(section_starts), axis=0)
         norms = bm25.length_norm(self.table["words"], _PASSAGE_WORDS, b=_PASSAGE_B)
         return self._bm25(in_passage + context, norms)
 
@@ -202,15 +203,15 @@ class _Variants:
 
 
 def _candidates(stream: Hashes, hashes: Hashes) -> Rows:
-    """Return the positions whose low 16 bits equal those of one of the hashes."""
-    wanted, found = hashes.astype(np.uint16), np.zeros(len(stream), bool)
-    possible = np.zeros(1 << 16, bool)
-    possible[wanted] = True
-    for piece in spans(len(stream), _WORDS_AT_ONCE):
-        low_bits, marks = stream[piece].astype(np.uint16), found[piece]
-        if len(hashes) > _MOST_COMPARISONS:
-            possible.take(low_bits, out=marks, mode="wrap")
-        else:
-            for bits in wanted:
-                marks |= low_bits == bits
+    """Return the positions of the hashes in a stream, and perhaps a few others."""
+    found = np.zeros(len(stream), bool)
+    pieces = spans(len(stream), _WORDS_AT_ONCE)
+    if len(hashes) <= _MOST_COMPARISONS:
+        for piece, wanted in product(pieces, hashes):
+            found[piece] |= stream[piece] == wanted
+    else:
+        by_low_bits = np.zeros(1 << 16, bool)
+        by_low_bits[hashes.astype(np.uint16)] = True
+        for piece in pieces:
+            by_low_bits.take(stream[piece].astype(np.uint16), out=found[piece], mode="wrap")
     return np.flatnonzero(found)
