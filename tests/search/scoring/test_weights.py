@@ -20,13 +20,19 @@ def texts(loser, winner):
     return rivals({"text": loser}, {"text": winner})
 
 
+def twins(**winner):
+    """Two pages with one text, which is too short for them to be merged as copies."""
+    text = {"text": "a red panda, and a panda cub"}
+    return rivals(text, text | winner)
+
+
 def titles(loser, winner):
     return rivals({"title": loser}, {"title": winner})
 
 
-def fans(count, links, host="site", text=PROSE):
+def fans(count, links, host="site"):
     return [
-        page(f"https://{host.format(n)}.example/fan{n}", f"{text} fan{n}", links)
+        page(f"https://{host.format(n)}.example/fan{n}", f"a panda fan{n}", links)
         for n in range(count)
     ]
 
@@ -71,10 +77,10 @@ CASES = {
     "density": ("panda ", texts(f"panda panda {PADDING * 2}", f"panda {PADDING * 2} panda")),
     "page meaning": ("bank ", texts("bank of reeds and mud", "bank of loans and savings")),
     "passage meaning": ("bank ", texts("bank of reeds and mud", "bank of loans and savings")),
-    "authority": ("panda ", [*rivals({}, {}), *fans(12, ["z"]), *fillers(20)]),
-    "pagerank": ("panda ", [*rivals({}, {}), *fans(1, ["z"])]),
-    "neighbours": ("panda ", [*rivals({}, {"links": ["fan1", "fan2"]}), *fans(30, [])]),
-    "hosts": ("panda ", [*rivals({}, {}), *fans(3, ["z"], host="host{}")]),
+    "authority": ("panda ", [*twins(), *fans(12, ["z"]), *fillers(20)]),
+    "pagerank": ("panda ", [*twins(), *fans(1, ["z"])]),
+    "neighbours": ("panda ", [*twins(links=["fan1", "fan2"]), *fans(30, [])]),
+    "hosts": ("panda ", [*twins(), *fans(1, ["z"], host="host{}")]),
 }
 
 
