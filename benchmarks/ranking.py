@@ -190,7 +190,7 @@ def main():
     hubs = [name for name in names if name.endswith(HUBS_SUFFIX)]
     for title, part in (
         ("The weights were fitted to these.", [name for name in names if name in FITTED]),
-        ("With the model.", [name for name in names if WITH_MODEL in table[name]]),
+        ("These were embedded too.", [name for name in names if WITH_MODEL in table[name]]),
         (
             "The weights were not fitted to these.",
             [name for name in names if name not in (*FITTED, *hubs)],

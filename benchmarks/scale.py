@@ -22,7 +22,7 @@ from hitsearch import Page, Store
 from hitsearch.index.postings.engines import ENGINES
 
 SITE = "https://generated.example/"
-VOCABULARY, WORDS_PER_PAGE, LINKS_PER_PAGE = 50_000, 200, 10
+VOCABULARY, WORDS_PER_PAGE, LINKS_PER_PAGE, TAGS = 50_000, 200, 10, 50
 
 
 def generate(path, size):
@@ -39,7 +39,8 @@ def generate(path, size):
                 {"url": f"{SITE}{n}", "anchor": words(2)} for n in targets + [0] * (number % 2)
             ]
             page = {"url": f"{SITE}{number}", "title": words(4), "text": words(WORDS_PER_PAGE)}
-            print(json.dumps(page | {"links": links}), file=output)
+            tags = [f"t{number % TAGS}", f"t{number // TAGS % TAGS}"]
+            print(json.dumps(page | {"links": links, "tags": tags}), file=output)
 
 
 def index(program, *arguments):

@@ -33,7 +33,7 @@ _WEIGHTS = {
     "page meaning": (20.4, 13.4),
     "passage meaning": (12.8, 25.1),
     # Only for a question, and only if the store has a model.
-    "transformer": (0, 120.0),
+    "transformer": (0, 90.0),
     # These are from the base set's links.
     "authority": (18.9, 30.0),
     "pagerank": (6.8, 8.6),
