@@ -177,6 +177,8 @@ def main():
         if (name == "transformer") != bool(arguments.model)
     }
     fitted = fit(examples, fixed)
+    # The transformer's signal is 0 for keywords, so that weight has nothing to be fitted to.
+    fitted[0, NAMES.index("transformer")] = 0
     for name, pair in zip(NAMES, fitted.T, strict=True):
         print(f'    "{name}": ({pair[0]:.1f}, {pair[1]:.1f}),')
     print(f"\n| nDCG@10 | {' | '.join(used)} | mean |\n|---{'|---:' * (len(used) + 1)}|")
