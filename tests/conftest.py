@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -9,6 +10,11 @@ from hitsearch.cli import cli
 from tests.building import SITE
 
 ROOT = Path(__file__).parent.parent
+
+
+def pytest_collection_finish():
+    """Keep the garbage collector from walking the tests and their libraries again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
