@@ -49,6 +49,7 @@ OTHER = "the other version"
 TYPING_GOALS = {CACHED: 3, UNCACHED: 1}
 # A new value of the parameter `_` takes a request past the cache.
 _UNIQUE = itertools.count()
+_FIRST_COMMA = re.compile(rb"(<p\b[^>]*>[^<]*? [a-z]+)([,;]) ")
 
 
 @dataclass(frozen=True)
@@ -119,8 +120,13 @@ def index(site, db, edition, *options, hitsearch=HITSEARCH):
 
 
 def edit(site, stride):
+    """Swap a comma and a semicolon. A longer text would be cut into other passages."""
+
+    def swapped(found):
+        return found[1] + (b"; " if found[2] == b"," else b", ")
+
     for file in sorted(site.rglob("*.html"))[::stride]:
-        file.write_bytes(re.sub(rb"(?i)</p>", b" ~</p>", file.read_bytes(), count=1))
+        file.write_bytes(_FIRST_COMMA.sub(swapped, file.read_bytes(), count=1))
 
 
 @contextmanager
