@@ -163,7 +163,7 @@ def _rebuild(db: Reader, folder: Path, progress: Progress) -> Stamp:
         and (size := pages.text_size(db, pages.page_ids(db))) >= _SUGGEST_TANTIVY_FROM
     ):
         log.info(
-            "Whoosh will take a while on %d MB of text. For a faster engine, install "
+            "Whoosh will take a while on %d MB of text. For a smaller and quicker build, install "
             "hitsearch[fast] and run `hitsearch index --engine tantivy`; nothing is fetched again",
             size // 10**6,
         )

@@ -1,4 +1,4 @@
-"""The engine for large sites: Tantivy, given the same terms and the same weights as Whoosh."""
+"""The engine with the smaller index: Tantivy, given the same terms and weights as Whoosh."""
 
 from collections.abc import Collection, Iterable, Iterator
 from itertools import pairwise

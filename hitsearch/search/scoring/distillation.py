@@ -78,7 +78,6 @@ def _titled(index: Index, query: AnalysedQuery, ranking: Ranking, pages: Mask) -
     in_title = tuple(term.matches(1, ("title",)) for term in query.keywords)
     titled = pages & ranking.relevance.matched & bool(in_title)
     if titled.any():
-        titled[titled] = index.postings.score(
-            Plan(must=in_title), ranking.graph.ids[titled]
-        ).allowed
+        ids = ranking.graph.ids[titled]
+        titled[titled] = index.postings.score(Plan(must=in_title), ids).allowed
     return titled

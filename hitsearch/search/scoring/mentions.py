@@ -58,16 +58,15 @@ def mention_ceilings(
 
 
 def _steady_leader(index: Index, graph: Subgraph, titled: Mask, starts: Mask) -> Mask:
-    """Choose among the titles that finish a word: one that starts so, then the most linked to.
+    """Choose among the titles that finish a word: one that starts so, the most cited, the shortest.
 
     Scores swing as "c", "ca" and "car" are typed, since each has other completions. This order
     does not, so a page keeps the lead for as long as its title fits.
     """
     pages = np.flatnonzero(titled)
     rows = index.forward.rows(graph.ids[pages])
-    title_words = index.forward.passages["heading_words"][
-        index.forward.pages["passages_start"][rows]
-    ]
+    heads = index.forward.pages["passages_start"][rows]
+    title_words = index.forward.passages["heading_words"][heads]
     order = np.lexsort((title_words, -index.survey.votes[rows], ~starts[pages]))
     return np.asarray(np.arange(graph.size) == pages[order[0]])
 
