@@ -21,9 +21,10 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from itertools import chain, islice, starmap
 from queue import SimpleQueue
-from typing import Any, Generic, TypeVar
+from typing import IO, Any, Generic, TypeVar
 
 from hitsearch.errors import HitsearchError
+from hitsearch.startup import tune_process
 from hitsearch.threads import core_count
 
 log = logging.getLogger(__name__)
@@ -57,6 +58,7 @@ class _Worker:
             env=os.environ
             | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "PYTHONUNBUFFERED": ""},
         )
+        _widen(self._process.stdout)
         # Sent now, so that the worker imports what it needs while its first batch is made.
         assert self._process.stdin is not None
         with suppress(OSError):
@@ -71,7 +73,7 @@ class _Worker:
         try:
             process.stdin.write(pickle.dumps(batch))
             process.stdin.flush()
-            answer = pickle.load(process.stdout)
+            answer = pickle.loads(pickle.load(process.stdout))
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             raise WorkerLostError(self._last_words()) from None
         if isinstance(answer, BaseException):
@@ -101,6 +103,19 @@ class _Worker:
         self._errors.seek(0)
         lines = self._errors.read().decode(errors="replace").strip().splitlines()
         return lines[-1] if lines else f"it exited with {status}"
+
+
+def _widen(pipe: IO[bytes] | None) -> None:
+    """Make a pipe hold 1 MB instead of 64 KB, where the system allows that.
+
+    After each read, a thread waits up to 5 ms for the GIL if the main thread is busy. The worker
+    would be idle for 1.5 s while it handed over an answer of 20 MB.
+    """
+    if sys.platform == "linux" and pipe:
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 1 << 20)
 
 
 class Pool(Generic[Result]):
@@ -239,9 +254,11 @@ def _serve(max_bytes: int) -> None:
             answer = pickle.dumps(error)
             # An error that cannot be rebuilt ends this process, which reports it as well.
             pickle.loads(answer)
-        answers.write(answer)
+        # Wrapped as one value, so that it is all read before any of it is unpickled.
+        pickle.dump(answer, answers)
         answers.flush()
 
 
 if __name__ == "__main__":
+    tune_process()
     _serve(int(sys.argv[1]))

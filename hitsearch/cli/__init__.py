@@ -26,6 +26,7 @@ from hitsearch.cli import (
 from hitsearch.cli.output import NoteHandler, note
 from hitsearch.errors import HitsearchError
 from hitsearch.safe import terminal_text
+from hitsearch.startup import tune_process
 
 
 class _Commands(click.Group):
@@ -67,6 +68,7 @@ for command in (
 
 def main() -> None:
     """Run the command line."""
+    tune_process()
     if isinstance(getattr(sys.stdout, "buffer", None), io.FileIO):
         # With PYTHONUNBUFFERED, the rest of a write that Ctrl-Z interrupts would be dropped.
         sys.stdout = open(sys.stdout.fileno(), "w", 1, closefd=False)  # noqa: SIM115

@@ -76,7 +76,10 @@ class Selection:
         return list(dict.fromkeys(root + self.pinned))
 
     def unfiltered(self) -> "Selection | None":
-        """Return this selection without its filters and its sort, if it has any, and words."""
+        """Return the same search with no facet or date filter and no sort.
+
+        Return None if it has none of those, or has no words to search for without them.
+        """
         if self._shown is self.plan or not self._query.scored_terms:
             return None
         query, options = replace(self._query, facet_filters=None), self._options

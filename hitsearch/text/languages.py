@@ -100,6 +100,11 @@ def _stop_lists() -> dict[str, frozenset[str]]:
     return dict(stoplists)
 
 
+@cache
+def _all_stopwords() -> frozenset[str]:
+    return frozenset().union(*_stop_lists().values())
+
+
 def stopwords(language: str) -> frozenset[str]:
     """Return the words that frame a sentence in a language, such as "how", "do" and "my"."""
     return _stop_lists().get(primary(language), frozenset())
@@ -135,12 +140,12 @@ def detect(text: str) -> str:
     if len(sample) < _MIN_CHARACTERS:
         return ""
     # The classifier takes most of a second to load, which an English site need not wait for.
-    used = set(sample.lower().split())
+    used = set(_all_stopwords().intersection(sample.lower().split()))
     english = len(used & stopwords(ENGLISH))
     used -= stopwords(ENGLISH)
     other = max(len(used & listed) for listed in _stop_lists().values())
-    is_accented = len(_ACCENTED.findall(sample)) > _MIN_ACCENTED_SHARE * len(sample)
-    if is_accented or other >= max(english, _MIN_FUNCTION_WORDS):
+    accented = 0 if sample.isascii() else len(_ACCENTED.findall(sample))
+    if accented > _MIN_ACCENTED_SHARE * len(sample) or other >= max(english, _MIN_FUNCTION_WORDS):
         return _classified(sample, _NEARLY_CERTAIN)
     return ENGLISH if english >= _MIN_FUNCTION_WORDS else ""
 

@@ -10,7 +10,7 @@ with that library's.
 import importlib.util
 import mmap
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import chain, pairwise
 from pathlib import Path
 
@@ -56,11 +56,12 @@ def _piece_vectors() -> NDArray[np.float16]:
     return np.frombuffer(content, "<f2", offset=start).reshape(shape)
 
 
-def pieces(word: str) -> list[int]:
+@lru_cache(1 << 16)
+def pieces(word: str) -> tuple[int, ...]:
     """Split a word by byte-pair encoding: keep joining the two that form the commonest piece."""
     numbers = _piece_numbers()
     if whole := numbers.get("▁" + word):
-        return [whole]
+        return (whole,)
     parts = ["▁", *word]
     ranks = [numbers.get(a + b, _NO_PIECE) for a, b in pairwise(parts)]
     while ranks and (best := min(ranks)) < _NO_PIECE:
@@ -72,7 +73,7 @@ def pieces(word: str) -> list[int]:
         if at < len(ranks):
             ranks[at] = numbers.get(parts[at] + parts[at + 1], _NO_PIECE)
     # The model would spell an unknown character in bytes, which mean nothing.
-    return [numbers[part] for part in parts if part in numbers]
+    return tuple(numbers[part] for part in parts if part in numbers)
 
 
 def embed(words: Sequence[str]) -> Vectors:

@@ -8,11 +8,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache, reduce
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from whoosh.scoring import BM25F
-from whoosh.searching import Searcher
 
 from hitsearch.index.forward.tables import last_rows
 from hitsearch.index.postings import bm25, whoosh_segments
@@ -53,11 +52,14 @@ class WhooshPostings:
         self._last: tuple[Plan, tuple[Scores, Mask, Mask]] | None = None
 
     @contextmanager
-    def searcher(self) -> Iterator[Searcher]:
+    def searcher(self) -> Iterator[Any]:
         """Give Whoosh's own BM25F searcher, on the same state of the index as these postings.
 
         A hit has "id", "url" and "title". Read them inside the `with`, as threads take turns.
         """
+        from whoosh.scoring import BM25F
+        from whoosh.searching import Searcher
+
         with self._reader.borrowed() as reader:
             yield Searcher(reader, BM25F(B=bm25.B, K1=bm25.K1), closereader=False)
 

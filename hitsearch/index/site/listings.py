@@ -62,19 +62,24 @@ class _Entry(NamedTuple):
     link_text: str
 
 
-def classify(page: Page, anchors: Collection[str], targets: Collection[Target]) -> Listing:
+def classify(
+    page: Page, anchors: Collection[str], read_targets: Callable[[], Collection[Target]]
+) -> Listing:
     """Classify a page that has no boilerplate left.
 
-    `anchors` holds the texts of its links.
+    `anchors` holds the texts of its links. Their targets are read only if they matter.
     """
     lines = list(filter(None, page.text.split("\n")))
     total = sum(len(line) for line in lines if line != page.title)
-    is_short = total <= _MAX_STUB_CHARACTERS and len(targets) <= _MAX_STUB_TARGETS
-    if is_short and _points_onward(lines, targets):
+    if total <= _MAX_STUB_CHARACTERS and _points_onward(lines, read_targets()):
         return Listing.MOVED
-    least = _MIN_LISTED_SHARE * total
-    others = {t.title.casefold(): t for t in targets if t.title.casefold() != page.title.casefold()}
-    if _in_cards(lines, set(page.headings), others) > least:
+    least, title = _MIN_LISTED_SHARE * total, page.title.casefold()
+
+    def others() -> dict[str, Target]:
+        return {t.title.casefold(): t for t in read_targets() if t.title.casefold() != title}
+
+    has_subheadings = any(heading.casefold() != title for heading in page.headings)
+    if has_subheadings and _in_cards(lines, set(page.headings), others()) > least:
         return Listing.POSTS
     # This first check only saves time, as most pages stop here.
     if sum(map(len, anchors)) <= _MIN_LINKED_SHARE * total:
@@ -85,7 +90,8 @@ def classify(page: Page, anchors: Collection[str], targets: Collection[Target]) 
         return Listing.NO
     entries = _entries(lines, anchors)
     if _in_entries(lines, entries) > least:
-        if any(e.link_text.casefold() in others for e in entries) and _are_dated(lines, entries):
+        link_texts = (entry.link_text.casefold() for entry in entries)
+        if _are_dated(lines, entries) and not others().keys().isdisjoint(link_texts):
             return Listing.POSTS
         if len(entries) >= _MIN_ENTRIES:
             return Listing.LINKS
@@ -93,10 +99,10 @@ def classify(page: Page, anchors: Collection[str], targets: Collection[Target]) 
     return Listing.LINKS if len(anchors) >= _MIN_ENTRIES and linked >= least > 0 else Listing.NO
 
 
-def _points_onward(lines: list[str], targets: Iterable[Target]) -> bool:
+def _points_onward(lines: list[str], targets: Collection[Target]) -> bool:
     """Tell whether a line says "has moved" or the like, with a link in it or in the next line."""
     link_texts = [text for target in targets for text in target.link_texts]
-    return any(
+    return len(targets) <= _MAX_STUB_TARGETS and any(
         text in line or text in following
         for line, following in pairwise([*lines, ""])
         if _MOVED.search(line)

@@ -7,6 +7,7 @@ into one of `SIZE` bins, and the signature keeps the lowest hash in each bin.
 import numpy as np
 from numpy.typing import NDArray
 
+from hitsearch.index.forward.arrays import ranges
 from hitsearch.index.forward.tables import Hashes, Records
 
 SIZE = 32
@@ -30,11 +31,11 @@ def signatures(records: Records) -> Hashes:
     pages, hashes = records.pages, shingles(records.words)
     starts = pages["words_start"] + records.passages["words"][pages["passages_start"]]
     ends = np.maximum(pages["words_start"] + pages["words"] - _SHINGLE_WORDS + 1, starts)
-    rows = np.full((len(pages), SIZE), EMPTY)
-    bins = (hashes % SIZE).astype(np.uint8)
-    for row, start, end in zip(rows, starts.tolist(), ends.tolist(), strict=True):
-        np.minimum.at(row, bins[start:end], hashes[start:end])
-    return rows
+    own = hashes.take(ranges(starts, ends - starts))
+    bins = np.repeat(SIZE * np.arange(len(pages)), ends - starts) + own % SIZE
+    lowest = np.full(SIZE * len(pages), EMPTY)
+    np.minimum.at(lowest, bins, own)
+    return lowest.reshape(-1, SIZE)
 
 
 def resemblance(first: Hashes, second: Hashes) -> NDArray[np.float64]:

@@ -144,10 +144,10 @@ class Survey:
         return marked
 
 
-def append_batch(folder: Path, records: tables.Records, votes: list[int]) -> None:
+def append_batch(folder: Path, minhashes: Hashes, votes: list[int]) -> None:
     """Add the values that only the second pass can compute."""
     _append(folder / _VOTES, np.array(votes, _INT32).tobytes())
-    _append(folder / _MINHASHES, minhash.signatures(records).astype("<u4").tobytes())
+    _append(folder / _MINHASHES, minhashes.astype("<u4").tobytes())
 
 
 def update(db: Connection, folder: Path, changed: list[int], progress: Progress) -> list[int]:
@@ -257,7 +257,7 @@ def _survey_pages(db: Connection, folder: Path, due: Table, templates: dict[int,
         }
         targets = sorted({*chain(*votes.values())} - {*chain(*in_content.values())})
         boilerplate = Boilerplate(written + len(numbers), len(spans), len(targets))
-        linked = _linked_pages(db, page_id, template, in_content, skipped=targets)
+        linked = partial(_linked_pages, db, page_id, template, in_content, skipped=targets)
         listing = listings.classify(bare, in_content, linked)
         hreflang += ((first_row + len(rows), doc_values.digest(url)) for url in page.translations)
         own_keys = facets.keys(page)

@@ -77,7 +77,7 @@ def _documents(
     size = int(surveyed.doc_values["characters"][surveyed.rows(ids)].sum())
     for batch in analysed(inputs(), size + _PAGE_CHARACTERS * len(ids)):
         yield batch.documents
-        survey.append_batch(folder, batch.records, list(map(votes.pop, batch.documents.ids)))
+        survey.append_batch(folder, batch.minhashes, list(map(votes.pop, batch.documents.ids)))
         tables.append(folder, batch.records)
         words.update(batch.vocabulary)
     vocabulary.append(folder, words)

@@ -6,6 +6,7 @@ from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from hitsearch import urls
 from hitsearch.index import vocabulary
 from hitsearch.index.forward import tables
 from hitsearch.index.postings.protocol import Documents
-from hitsearch.index.site import facets
+from hitsearch.index.site import facets, minhash
 from hitsearch.index.writer import names
 from hitsearch.index.writer.ragged import Int32s, RaggedArray
 from hitsearch.index.writer.term_ids import BREAK, BatchIds, ChunkIds, term_hash
@@ -43,6 +44,7 @@ class Analysed:
 
     documents: Documents
     records: tables.Records
+    minhashes: tables.Hashes
     vocabulary: list[str]
 
 
@@ -61,7 +63,9 @@ class _Tokens(NamedTuple):
 
 def analyse(inputs: Sequence[Input]) -> Analysed:
     batch = _Batch(inputs)
-    return Analysed(batch.documents(), batch.records(), vocabulary.lines(batch.ids.vocabulary))
+    documents, records = batch.documents(), batch.records()
+    lines = vocabulary.lines(batch.ids.vocabulary)
+    return Analysed(documents, records, minhash.signatures(records), lines)
 
 
 class _Batch:
@@ -171,7 +175,8 @@ class _Batch:
     def records(self) -> tables.Records:
         """Return each page's passages: their terms in order, and their vectors."""
         pages, table = self._pages, np.zeros(len(self._spans), tables.PASSAGE)
-        table["start"], table["end"], table["opens_section"] = np.reshape(self._spans, (-1, 3)).T
+        spans = np.fromiter(chain.from_iterable(self._spans), np.int32).reshape(-1, 3)
+        table["start"], table["end"], table["opens_section"] = spans.T
         headings = self._tokens(self._headings)
         for kind, ragged, in_heading in zip(("words", "extras"), self._text, headings, strict=True):
             table[kind], table[f"heading_{kind}"] = ragged.lengths, in_heading.lengths
