@@ -33,7 +33,9 @@ MAX_MEMORY_GROWTH = 0.25
 CRAWL = """
 import json, os, pathlib, sys, time, psutil
 from hitsearch.cli.stores import open_store
+from hitsearch.startup import tune_process
 
+tune_process()
 process, figures = psutil.Process(), {"memory": 0}
 
 def progress(stage, done, total):

@@ -187,6 +187,8 @@ class _Article:
 def _times(tree: LexborHTMLParser, article: _Article) -> Iterator[str]:
     """Yield the article's own <time> and microdata, those marked as its publication first."""
     nodes = tree.css("time, [itemprop~=datePublished]")
+    if not nodes:
+        return
     marked, others = [], []
     for node in [*tree.css("head [itemprop~=datePublished]"), *article.own(nodes)]:
         attributes = node.attributes
@@ -243,9 +245,10 @@ def _rel_facet(rel: str) -> str | None:
 
 
 def _marked_facets(tree: LexborHTMLParser) -> Iterator[tuple[str, str]]:
+    marked = tree.css(", ".join(f"[{marker}]" for marker in _FILTER_ATTRIBUTES))
     for marker in _FILTER_ATTRIBUTES:
-        for node in tree.css(f"[{marker}]"):
-            for item in _FILTER.finditer(node.attrs[marker] or ""):
+        for node in marked:
+            for item in _FILTER.finditer(node.attrs.get(marker) or ""):
                 name, attribute, inline = item.groups()
                 if attribute is not None:
                     yield name, node.attrs.get(attribute.strip().lower()) or ""

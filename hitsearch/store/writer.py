@@ -167,7 +167,8 @@ class Writer:
         stored = self._stored_links(page_id)
         if stored == rows:
             return False
-        self.db.execute("DELETE FROM links WHERE source = ?", (page_id,))
+        if stored:
+            self.db.execute("DELETE FROM links WHERE source = ?", (page_id,))
         self.db.executemany(
             "INSERT INTO links VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
             [(page_id, position, *row) for position, row in enumerate(rows)],

@@ -6,7 +6,6 @@ terms are "pg" and "dump", and the extra term "pg_dumps".
 
 from array import array
 from collections import defaultdict
-from functools import lru_cache
 from itertools import chain, count
 from zlib import crc32
 
@@ -21,8 +20,6 @@ from hitsearch.text import words
 BREAK = "\x00"
 _BREAK_TERM = "|"
 _PUNCTUATION = ".,;:!?()[]{}<>\"'“”"
-# Most of a batch's words were in the batch before.
-_term = lru_cache(1 << 16)(words.term)
 
 
 def term_hash(term: str) -> int:
@@ -88,7 +85,7 @@ class ChunkIds(dict[str, int]):
         number = self._words.get(written)
         if number is None:
             word = words.lower(written)
-            number = self._words.get(word) or self._new_word(word, _term(word, self._language))
+            number = self._words.get(word) or self._new_word(word, words.term(word, self._language))
             self._words[written] = self._words[word] = number
         return number
 
