@@ -11,10 +11,9 @@ demo: $(VENV)/.installed
 	$(BIN)/hitsearch query "$(QUERY)"
 
 # Many tests start the command anew, and without bytecode each start would compile the package.
-# The tests use every core already, so NumPy's own threads would only spin.
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m compileall -q hitsearch
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 import gc
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -7,13 +8,35 @@ from click.testing import CliRunner
 
 from hitsearch import Store
 from hitsearch.cli import cli
+from hitsearch.startup import tune_process
 from tests.building import SITE
 
 ROOT = Path(__file__).parent.parent
+MEMORY = "/dev/shm"
+
+
+def pytest_configure():
+    tune_process()
+    # Most tests write a small store, and would spend a third of their time waiting for the disk.
+    if "TMPDIR" not in os.environ and is_roomy(MEMORY):
+        os.environ["TMPDIR"] = tempfile.tempdir = MEMORY
+
+
+def is_roomy(folder):
+    """A container's is often only 64 MB, and may not allow programs to run."""
+    if not os.access(folder, os.W_OK):
+        return False
+    found = os.statvfs(folder)
+    return found.f_bavail * found.f_frsize > 1 << 30 and not found.f_flag & os.ST_NOEXEC
 
 
 def pytest_collection_finish():
     """Keep the garbage collector from walking the tests and their libraries again and again."""
+    gc.freeze()
+
+
+def pytest_sessionfinish():
+    """The same for their reports, as pytest collects garbage several times before it ends."""
     gc.freeze()
 
 

@@ -15,6 +15,7 @@ from multiprocessing.process import BaseProcess
 from typing import TYPE_CHECKING, NamedTuple
 
 from hitsearch.errors import HitsearchError, InputError
+from hitsearch.startup import tune_process
 from hitsearch.threads import core_count
 from hitsearch.urls import is_loopback
 
@@ -83,6 +84,7 @@ class _ToParent(logging.Handler):
 
 def _work_for_parent(open_app: OpenApp, listener: socket.socket, parent: Connection) -> None:
     """Report None when ready, or the error, and any notes. Stop if the parent dies."""
+    tune_process()
     stop = threading.Event()
     logging.getLogger("hitsearch").setLevel(logging.INFO)
     logging.getLogger("hitsearch").addHandler(_ToParent(parent))

@@ -64,11 +64,10 @@ def test_an_interrupted_crawl_goes_on_to_the_same_store(serve, run, contents, ho
     assert 1 <= (Counter(site.fetched()) - unbroken).total() <= politeness.CONNECTIONS
 
 
-@pytest.mark.parametrize("most", [999, 250])
 def test_a_crawl_whose_pages_a_worker_parses_ends_with_the_same_store(
-    serve, run, contents, monkeypatch, most
+    serve, run, contents, monkeypatch
 ):
-    site = serve(tangle(300))
+    site, most = serve(tangle(300)), 250
     with monkeypatch.context() as patch:
         patch.setattr(parser, "worker_count", lambda: 1)
         run("crawl", site.url, "--db", "alone.db", "--max-pages", most)

@@ -6,8 +6,9 @@ import ir_measures
 import pytest
 
 
-# About 0.01 below what `make bench-ranking` measures.
-@pytest.mark.parametrize(("name", "least"), [("cacm", 0.555), ("vosdroits", 0.55)])
+# One has English questions, and the other German keywords.
+# Each floor is about 0.01 below what `make bench-ranking` measures.
+@pytest.mark.parametrize(("name", "least"), [("cacm", 0.555), ("office-de", 0.69)])
 def test_the_blend_keeps_its_quality(shared, store, run, tmp_path, name, least):
     folder, pages = shared / "collections" / name, tmp_path / "pages.jsonl"
     if not folder.is_dir():

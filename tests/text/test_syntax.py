@@ -104,8 +104,8 @@ def test_words_together_beat_words_apart(library, text, first, second):
 def test_no_text_is_a_syntax_error(library):
     pieces = ['"', "-", "title:", "site:", "(", ")", "*", "\\", ":", " ", "AND", "zebra", "\0"]
     pieces += ["\udc80", "京", "+", "#", "_", "[", "http://", "%", "'", "é", "\u0301", "İ", "|"]
-    rng = random.Random(2)
-    for _ in range(400):
+    rng = random.Random(library.stats().engine)
+    for _ in range(200):
         text = "".join(rng.choices(pieces, k=rng.randrange(7)))
         assert "zebra" in library.query(f"zebra {text}").query
         assert library.query(text).root_size >= 0

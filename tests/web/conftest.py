@@ -101,7 +101,9 @@ def demo(tmp_path_factory, cache_home):
 # Not for the session: Playwright's event loop would be in the way of other tests' loops.
 @pytest.fixture(scope="module")
 def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    # The headless shell opens a page with a third of the work.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser")
+    chromium = next(filter(None, map(shutil.which, names)), None)
     if chromium is None:
         give_up = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
         give_up("Chromium is not on PATH")
