@@ -18,8 +18,9 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass
 from functools import partial
-from itertools import chain, islice, starmap
+from itertools import islice, starmap
 from queue import SimpleQueue
 from typing import IO, Any, Generic, TypeVar
 
@@ -29,6 +30,7 @@ from hitsearch.threads import core_count
 
 log = logging.getLogger(__name__)
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 _Batch = list[tuple[Any, ...]]
 
@@ -65,20 +67,17 @@ class _Worker:
             pickle.dump(function, self._process.stdin)
             self._process.stdin.flush()
 
-    def run(self, batch: _Batch) -> list[Any]:
-        """Return the results, or raise what the function raised."""
+    def run(self, batch: _Batch) -> bytes:
+        """Return the answer for `_unpacked`. The worker need not wait while that is unpickled."""
         process = self._process
         assert process.stdin is not None
         assert process.stdout is not None
         try:
             process.stdin.write(pickle.dumps(batch))
             process.stdin.flush()
-            answer = pickle.loads(pickle.load(process.stdout))
+            return bytes(pickle.load(process.stdout))
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             raise WorkerLostError(self._last_words()) from None
-        if isinstance(answer, BaseException):
-            raise answer
-        return list(answer)
 
     def is_alive(self) -> bool:
         return self._process.poll() is None
@@ -105,6 +104,14 @@ class _Worker:
         return lines[-1] if lines else f"it exited with {status}"
 
 
+def _unpacked(answer: bytes) -> list[Any]:
+    """Return a batch's results, or raise what the function raised."""
+    results = pickle.loads(answer)
+    if isinstance(results, BaseException):
+        raise results
+    return list(results)
+
+
 def _widen(pipe: IO[bytes] | None) -> None:
     """Make a pipe hold 1 MB instead of 64 KB, where the system allows that.
 
@@ -116,6 +123,14 @@ def _widen(pipe: IO[bytes] | None) -> None:
 
         with suppress(OSError):
             fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 1 << 20)
+
+
+@dataclass
+class Task(Generic[Result]):
+    batch: _Batch
+    answer: Future[bytes]
+    #: Set if the task was taken back from the workers, and done in this process.
+    own_results: list[Result] | None = None
 
 
 class Pool(Generic[Result]):
@@ -135,67 +150,74 @@ class Pool(Generic[Result]):
                 self._idle.put(worker)
             self.close = stack.pop_all().close
 
-    def submit(self, batch: _Batch) -> Callable[[], list[Result]]:
-        """Start on a batch, and return a function that waits for its results."""
-        return partial(self._results, batch, self._threads.submit(self._run, batch))
+    def submit(self, batch: _Batch) -> Task[Result]:
+        return Task(batch, self._threads.submit(self._run, batch))
 
-    def _run(self, batch: _Batch) -> list[Result]:
+    def results(self, task: Task[Result]) -> list[Result]:
+        """Wait for a task. If its worker is lost, do it in this process."""
+        if task.own_results is not None:
+            return task.own_results
+        try:
+            return _unpacked(task.answer.result())
+        except WorkerLostError as error:
+            if not self._has_warned:
+                log.warning("A worker process failed (%s), so its share is done here.", error)
+            self._has_warned = True
+            return list(starmap(self._function, task.batch))
+
+    def map(self, batches: Iterator[_Batch], ahead: int, *, helps: bool) -> Iterator[Result]:
+        """Yield the results in order, with at most `ahead` batches under way.
+
+        If this process `helps`, it does the last batch in the queue whenever it would have to wait.
+        """
+        tasks: deque[Task[Result]] = deque()
+        while True:
+            tasks.extend(map(self.submit, islice(batches, ahead - len(tasks))))
+            if not tasks:
+                return
+            for task in reversed(list(tasks)[1:]) if helps else ():
+                if not (tasks[0].answer.done() or task.answer.done()) and task.answer.cancel():
+                    task.own_results = list(starmap(self._function, task.batch))
+            yield from self.results(tasks.popleft())
+
+    def _run(self, batch: _Batch) -> bytes:
         worker = self._idle.get()
         try:
             return worker.run(batch)
         finally:
             self._idle.put(worker)
 
-    def _results(self, batch: _Batch, future: Future[list[Result]]) -> list[Result]:
-        try:
-            return future.result()
-        except WorkerLostError as error:
-            if not self._has_warned:
-                log.warning("A worker process failed (%s), so its share is done here.", error)
-            self._has_warned = True
-            return list(starmap(self._function, batch))
-
 
 def in_processes(
     function: Callable[..., Result], arguments: Iterable[tuple[Any, ...]], count: int
 ) -> Iterator[Result]:
-    """Like `itertools.starmap`, for `count` calls. Everything must be picklable."""
-    if count < MIN_ITEMS:
+    """Like `itertools.starmap`, for `count` short calls. Everything must be picklable."""
+    if count < MIN_ITEMS or (workers := worker_count()) < 2:
         yield from starmap(function, arguments)
         return
     remaining = iter(arguments)
     batches = iter(lambda: list(islice(remaining, _BATCH_ITEMS)), [])
-    with mapping(function, worker_count(), ahead=3 * worker_count()) as apply:
-        yield from apply(batches)
+    with closing(Pool(function, workers)) as pool:
+        yield from pool.map(batches, 3 * workers, helps=False)
+
+
+@contextmanager
+def sharing(
+    function: Callable[[Item], Result], processes: int
+) -> Iterator[Callable[[Iterator[Item]], Iterator[Result]]]:
+    """Start workers now, and give a `map` for long calls, which they share with this process.
+
+    `processes` counts this one too. It has imported what the function needs, so it saves a worker.
+    """
+    if processes < 2:
+        yield partial(map, function)
+        return
+    with closing(Pool(function, processes - 1)) as pool:
+        yield lambda items: pool.map(([(item,)] for item in items), 3 * processes, helps=True)
 
 
 def worker_count() -> int:
     return min(core_count(), _MAX_WORKERS) if _can_start_workers() else 1
-
-
-@contextmanager
-def mapping(
-    function: Callable[..., Result], workers: int, *, ahead: int
-) -> Iterator[Callable[[Iterator[_Batch]], Iterator[Result]]]:
-    """Start workers now, and give a function that yields the results of batches of calls in order.
-
-    At most `ahead` batches are under way. With one worker, the calls are made in this process.
-    """
-    if workers < 2:
-        yield lambda batches: starmap(function, chain.from_iterable(batches))
-        return
-
-    def apply(batches: Iterator[_Batch]) -> Iterator[Result]:
-        pending: deque[Callable[[], list[Result]]] = deque()
-        while True:
-            while len(pending) < ahead and (batch := next(batches, None)):
-                pending.append(pool.submit(batch))
-            if not pending:
-                return
-            yield from pending.popleft()()
-
-    with closing(Pool(function, workers)) as pool:
-        yield apply
 
 
 _isolating: dict[Callable[..., object], _Worker] = {}
@@ -217,7 +239,7 @@ def isolated(function: Callable[..., Result], arguments: tuple[Any, ...], second
         deadline = threading.Timer(seconds, worker.kill)
         deadline.start()
         try:
-            result: Result = worker.run([arguments])[0]
+            result: Result = _unpacked(worker.run([arguments]))[0]
         except BaseException:
             worker.close()
             raise
@@ -254,7 +276,6 @@ def _serve(max_bytes: int) -> None:
             answer = pickle.dumps(error)
             # An error that cannot be rebuilt ends this process, which reports it as well.
             pickle.loads(answer)
-        # Wrapped as one value, so that it is all read before any of it is unpickled.
         pickle.dump(answer, answers)
         answers.flush()
 

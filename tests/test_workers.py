@@ -2,6 +2,7 @@ import itertools
 import operator
 import os
 import signal
+import time
 
 import pytest
 
@@ -23,6 +24,24 @@ def test_results_keep_their_order():
 def test_only_large_jobs_leave_this_process():
     assert set(workers.in_processes(os.getpid, [()] * 5, 5)) == {os.getpid()}
     assert os.getpid() not in set(workers.in_processes(os.getpid, [()] * COUNT, COUNT))
+
+
+def after_the_last(call):
+    """Every call waits for the last, which is therefore never reached by the first one's worker."""
+    number, flag = call
+    if number == 2:
+        flag.touch()
+    deadline = time.monotonic() + 60
+    while not flag.exists() and time.monotonic() < deadline:
+        time.sleep(0.01)
+    return number, os.getpid()
+
+
+def test_this_process_does_queued_calls_instead_of_waiting(tmp_path):
+    with workers.sharing(after_the_last, 2) as apply:
+        numbers, pids = zip(*apply((number, tmp_path / "flag") for number in range(3)), strict=True)
+    assert numbers == (0, 1, 2)
+    assert pids[0] != pids[2] == os.getpid()
 
 
 def test_a_failure_in_a_worker_is_raised_as_itself():
@@ -47,8 +66,8 @@ def test_a_worker_that_dies_is_reported_and_its_work_is_done(caplog):
 
 def test_a_worker_that_is_suspended_while_it_answers_loses_nothing(monkeypatch, caplog):
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")
-    with workers.mapping(interrupted_answer, 2, ahead=1) as apply:
-        assert list(map(len, apply(iter([[(50_000_000,)]])))) == [50_000_000]
+    with workers.sharing(interrupted_answer, 2) as apply:
+        assert list(map(len, apply(iter([50_000_000])))) == [50_000_000]
     assert not caplog.records
 
 

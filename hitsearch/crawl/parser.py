@@ -1,7 +1,6 @@
 """Parse replies in another process, while the crawler stores the last ones and fetches the next."""
 
 from collections import deque
-from collections.abc import Callable
 from functools import partial
 
 from hitsearch.crawl.fetcher import Reply
@@ -9,7 +8,7 @@ from hitsearch.crawl.options import CrawlOptions
 from hitsearch.crawl.reading import Reading, read_reply
 from hitsearch.crawl.scheduler import Job
 from hitsearch.extract.html import Selectors
-from hitsearch.workers import Pool, worker_count
+from hitsearch.workers import Pool, Task, worker_count
 
 # A small crawl needs no worker. It is started after 30 replies, and so is ready after 100.
 _STARTED_FROM, _USED_FROM = 30, 100
@@ -24,7 +23,7 @@ class Parser:
         self._read = partial(read_reply, selectors=selectors, options=options)
         self._pool: Pool[Reading] | None = None
         self._count = 0
-        self._waiting: deque[tuple[_Replies, Callable[[], list[Reading]]]] = deque()
+        self._waiting: deque[tuple[_Replies, Task[Reading]]] = deque()
 
     def close(self) -> None:
         if self._pool:
@@ -50,5 +49,6 @@ class Parser:
             self._waiting.append((replies, self._pool.submit(calls)))
         if not self._waiting or (replies and len(self.jobs) <= MAX_WAITING):
             return []
-        oldest, readings = self._waiting.popleft()
-        return [(*pair, reading) for pair, reading in zip(oldest, readings(), strict=True)]
+        oldest, task = self._waiting.popleft()
+        readings = self._pool.results(task)
+        return [(*pair, reading) for pair, reading in zip(oldest, readings, strict=True)]

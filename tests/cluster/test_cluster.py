@@ -19,9 +19,11 @@ from pyarrow import parquet
 from hitsearch.cluster import connection, links
 
 
-def loopback_cluster(workers):
+def loopback_cluster(workers, processes=True):
     return LocalCluster(
         n_workers=workers,
+        processes=processes,
+        protocol="tcp",
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
@@ -166,7 +168,7 @@ def test_a_malformed_address(run, target):
 def test_losing_the_scheduler_mid_run(run, monkeypatch):
     monkeypatch.setattr(connection, "CONNECT_SECONDS", 2)
     multiply = links.ClusterLinks.sum_targets
-    with loopback_cluster(1) as cluster:
+    with loopback_cluster(1, processes=False) as cluster:
 
         def stop_first(self, scores):
             cluster.close()

@@ -42,7 +42,7 @@ _TERM = struct.Struct("!BfIBBfIIqi")
 # entry begins with the sizes of its key and its value.
 _POINTER, _SIZES = struct.Struct("!Iq"), struct.Struct("!ii")
 # A segment is put together in memory, at about sixty bytes for each posting.
-_SEGMENT_POSTINGS = 2_000_000
+_SEGMENT_POSTINGS = 3_500_000
 # From this length, postings are quicker to pickle as arrays than as lists.
 _ARRAYS_FROM = 64
 # Whoosh merges slowly, so larger segments wait for the next rebuild.

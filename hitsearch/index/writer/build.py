@@ -16,7 +16,7 @@ from hitsearch.index.writer.inverter import Analysed, Input, analyse
 from hitsearch.progress import Progress
 from hitsearch.store.queries import links, pages
 from hitsearch.store.sqlite.connection import Connection
-from hitsearch.workers import mapping, worker_count
+from hitsearch.workers import sharing, worker_count
 
 # A batch is analysed in memory, at about twenty-five bytes for each character. A small
 # store's batches may be twice this size, since each batch analyses the common words again.
@@ -36,12 +36,12 @@ def write(
     ids = pages.page_ids(db) if changed is None else changed
     workers = worker_count() if _is_much_text(db, ids) else 1
     # The workers import what they need while this process makes the survey.
-    with mapping(analyse, workers, ahead=workers + 1) as apply:
+    with sharing(analyse, workers) as apply:
         due = survey.update(db, folder, ids, progress)
         stale, ids = ([], due) if changed is None else (due, sorted(pages.page_urls(db, due)))
 
         def analysed(inputs: Iterator[Input], characters: int) -> Iterator[Analysed]:
-            return apply([(batch,)] for batch in _batches(inputs, characters, workers))
+            return apply(_batches(inputs, characters, workers))
 
         documents = _documents(db, folder, ids, analysed, progress)
         load_engine(engine).write_index(folder / engine, stale, documents)
