@@ -135,7 +135,7 @@ def write_index(folder: Path, stale: Collection[int], batches: Iterable[Document
         if stale:
             writer.delete_documents_by_query(Query.term_set_query(index.schema, "id", list(stale)))
         for batch in batches:
-            for page_id, *texts in zip(batch.ids, *(_texts(batch, f) for f in FIELDS), strict=True):
+            for page_id, *texts in zip(batch.ids, *_texts(batch), strict=True):
                 document = tantivy.Document()
                 document.add_integer("id", page_id)
                 document.add_text("names", _EVERY_PAGE)
@@ -147,8 +147,11 @@ def write_index(folder: Path, stale: Collection[int], batches: Iterable[Document
         writer.wait_merging_threads()
 
 
-def _texts(batch: Documents, field: str) -> Iterator[str]:
-    """Yield each page's terms in one field, separated by spaces."""
-    counts, terms = batch.fields[field], np.array(batch.terms, object)
-    for start, end in pairwise(counts.indptr.tolist()):
-        yield " ".join(terms[counts.indices[start:end].repeat(counts.data[start:end])].tolist())
+def _texts(batch: Documents) -> Iterator[list[str]]:
+    """Yield, for each field, each page's terms separated by spaces."""
+    terms = np.array(batch.terms, object)
+    for counts in (batch.fields[name] for name in FIELDS):
+        yield [
+            " ".join(terms[counts.indices[start:end].repeat(counts.data[start:end])].tolist())
+            for start, end in pairwise(counts.indptr.tolist())
+        ]
