@@ -10,6 +10,7 @@ import os
 import re
 import shutil
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -18,6 +19,7 @@ from typing import BinaryIO
 _LOCK_NAME = re.compile(r"\.hitsearch-([0-9a-f]{8})\.lock")
 # The draft itself, and the files that SQLite may put beside it.
 _SUFFIXES = ("", "-journal", "-wal", "-shm")
+_DAY_SECONDS = 24 * 60 * 60
 
 
 @contextmanager
@@ -25,6 +27,7 @@ def draft_for(target: Path) -> Iterator[Path]:
     """Give an unused path beside `target`. Whatever is still there at the end is removed."""
     with suppress(OSError):
         _remove_abandoned(target.parent)
+        _remove_unlocked(target)
     draft_id, lock = _new_lock(target.parent)
     draft = target.with_name(f".{target.name}.{draft_id}.tmp")
     try:
@@ -70,6 +73,16 @@ def _remove_abandoned(folder: Path) -> None:
             for name in names:
                 if name.endswith(endings):
                     _remove(folder / name)
+
+
+def _remove_unlocked(target: Path) -> None:
+    """Remove a target's drafts that have no lock, as 0.2 and earlier left them, once a day old."""
+    pattern = re.escape(f".{target.name}.") + rf"([0-9a-f]{{8}})\.tmp(?:{'|'.join(_SUFFIXES)})"
+    for path in target.parent.iterdir():
+        found = re.fullmatch(pattern, path.name)
+        is_old = found and time.time() - path.stat().st_mtime > _DAY_SECONDS
+        if found and is_old and not path.with_name(f".hitsearch-{found[1]}.lock").exists():
+            _remove(path)
 
 
 def _remove(path: Path) -> None:

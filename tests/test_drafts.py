@@ -30,6 +30,17 @@ def test_the_next_write_removes_a_killed_writes_draft_but_not_a_running_ones(sto
     assert {file.name for file in Path("out").iterdir()} == {".notes.0123abcd.tmp", "tuesday.db"}
 
 
+def test_a_draft_with_no_lock_goes_once_it_is_a_day_old_and_its_file_is_written(store):
+    gone = [".out.db.0123abcd.tmp", ".out.db.0123abcd.tmp-journal"]
+    kept = [".notes.0123abcd.tmp", ".out.db.mine.tmp"]
+    for name in gone + kept:
+        Path(name).touch()
+        os.utime(name, (0, 0))
+    Path(recent := ".out.db.4567abcd.tmp").touch()
+    store.backup("out.db")
+    assert sorted(path.name for path in Path().glob(".*")) == sorted([*kept, recent])
+
+
 def test_a_killed_process_leaves_no_temporary_cache_for_ever(tmp_path):
     Path("tmp").mkdir()
     Path("not a folder").touch()
