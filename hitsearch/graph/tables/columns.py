@@ -200,9 +200,11 @@ def _by_content(
     if cells[a].isdisjoint(cells[b]):
         if len(urls) == 2 and cells[urls[0]] & cells[urls[1]]:
             return Ends(urls[0], urls[1], True)
-        if contents[b] is contents[c] and all(map(_RELATION.fullmatch, cells[a])):
+        is_tag = len(cells[a]) == 1 < len(cells[b]) and _RELATION.fullmatch(columns[a][0])
+        if is_tag and contents[b] is contents[c]:
             return Ends(b, c, True)
-        if contents[a] is contents[c] and cells[b].isdisjoint(cells[c]):
+        is_between = contents[b] is Content.WORDS and cells[b].isdisjoint(cells[c])
+        if is_between and contents[a] is contents[c]:
             # Numbers recur by chance, as weights, and names do not.
             names_recur = contents[a] is not Content.NUMBERS and cells[a] & cells[c]
             if names_recur or all(map(_RELATION.fullmatch, cells[b])):

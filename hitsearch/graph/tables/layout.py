@@ -67,7 +67,7 @@ def find_layout(text: Text, options: ReadOptions) -> Layout:
         return layout
     separator = options.separator if options.delimiter else find_separator(sample)
     split = [(number, split_line(line, separator)) for number, line in sample]
-    if options.header is not False and (title := title_length(split, separator)):
+    if options.header is not False and (title := title_length(sample, separator)):
         split = split[title:]
         text.note(split[0][0], _TITLE_NOTE)
     (number, first), below = split[0], [cells for _, cells in split[1:]]

@@ -43,8 +43,11 @@ def note_other_dialects(table: Table) -> None:
         )
     if len(table) > 2 and table.attributes and _could_be_matrix(table):
         text.note(table.line_of(0), "read as edges; if this is a matrix, use --input-format matrix")
+    names = "".join((table.names or [])[:2])
     if layout.separator == ";" and table.names and table.names[0].count(",") > 1:
         text.note(table.line_of(0), "split at ';'; if it is split at commas, use --delimiter ,")
+    elif layout.separator == "," and "|" in names and b", " in text.data:
+        text.note(table.line_of(0), "split at ','; if it is split at bars, use --delimiter '|'")
     if not layout.header and layout.separator in (",", ";") and b"#" in text.data:
         hashtag = rb"(?m)^#\w+" + str(layout.separator).encode()
         _note_first(text, hashtag, "skipped as a comment; a name that starts with # needs quotes")

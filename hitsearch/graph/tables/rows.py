@@ -14,6 +14,8 @@ from hitsearch.graph.values import is_number
 SAMPLE_LINES = 200
 MAX_TITLE_LINES = 10
 SEPARATORS = ("\t", ";", ",", "|")
+# A comma inside a quoted word, as in `ann "Lee, Bo"`, is no separator.
+_QUOTED_WORD = re.compile(r'(?<!\S)"[^",]*,[^"]*"(?!\S)')
 
 Line = tuple[int, str]
 Row = tuple[int, list[str]]
@@ -90,8 +92,7 @@ def _words(text: Text, number: int, line: str) -> list[str]:
 
 
 def find_separator(sample: list[Line]) -> str | None:
-    # The first lines may be a title.
-    lines = [line for _, line in sample[min(len(sample) // 2, MAX_TITLE_LINES) :]]
+    lines = [_QUOTED_WORD.sub('"name"', line) for line in _below_any_title(sample)]
     spaced = [split_line(line, None) for line in lines]
     if all(len(words) > 1 and all(map(_is_lone_number, words)) for words in spaced):
         # Tabs alone may mark empty cells, which white space would close up.
@@ -106,6 +107,10 @@ def find_separator(sample: list[Line]) -> str | None:
                 return ","
             return None if _is_incidental(separator, widths, spaced) else separator
     return None
+
+
+def _below_any_title(sample: list[Line]) -> list[str]:
+    return [line for _, line in sample[min(len(sample) // 2, MAX_TITLE_LINES) :]]
 
 
 def _has_lists_in_cells(sample: list[Line]) -> bool:
@@ -131,9 +136,12 @@ def _is_lone_number(word: str) -> bool:
     return is_number(word) and not word.startswith(",")
 
 
-def title_length(split: list[Row], separator: str | None) -> int:
+def title_length(sample: list[Line], separator: str | None) -> int:
     """Count the leading lines of words that cannot be rows like those after them."""
-    width = max(len(cells) for _, cells in split[min(len(split) // 2, MAX_TITLE_LINES) :])
+    # The added cell keeps a row's empty last cells in the count: `a,b,` has room for a note.
+    padded = (f"{line}{separator}x" if separator else line for line in _below_any_title(sample))
+    width = max(len(split_line(line, separator)) for line in padded) - bool(separator)
+    split = [split_line(line, separator) for _, line in sample]
 
     def is_title(cells: list[str]) -> bool:
         if not cells or all(map(is_number, [*filter(None, cells)][:2])):
@@ -143,9 +151,8 @@ def title_length(split: list[Row], separator: str | None) -> int:
         is_wider = len(cells) > width and not all(map(is_number, cells[width:]))
         return is_wider and not (separator and any(map(is_end_name, cells[:width])))
 
-    count = next((i for i, (_, cells) in enumerate(split) if not is_title(cells)), 0)
-    titles, rest = [cells for _, cells in split[:count]], [cells for _, cells in split[count:]]
-    return 0 if count > MAX_TITLE_LINES or recur(titles, rest) else count
+    count = next((i for i, cells in enumerate(split) if not is_title(cells)), 0)
+    return 0 if count > MAX_TITLE_LINES or recur(split[:count], split[count:]) else count
 
 
 def recur(above: list[list[str]], below: list[list[str]]) -> bool:
