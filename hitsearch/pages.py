@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from urllib.parse import quote
 
 MAX_ANCHOR_CHARACTERS = 200
@@ -95,6 +96,8 @@ def section_url(page: Page, section: Section) -> str:
     return f"{url}:~:{directive}"
 
 
+# While a visitor types, each letter quotes much the same words.
+@lru_cache(maxsize=1 << 12)
 def text_directive(words: str, *, prefix: str = "", suffix: str = "") -> str:
     """Return the part of a text fragment that finds some words between two others."""
     # Stored text holds no NUL, so one call can escape all three parts.

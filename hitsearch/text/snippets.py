@@ -3,9 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping
 from functools import lru_cache, partial
-from itertools import chain, compress, islice
+from itertools import chain, islice
 from math import fsum
-from operator import not_
 from typing import NamedTuple
 
 from hitsearch.text import words
@@ -54,16 +53,16 @@ class Highlighter:
 
     def __init__(self, highlighted: Highlighted, language: str) -> None:
         self._highlighted, self._language = highlighted, language
-        self._terms = frozenset(highlighted)
+        self._terms = set(highlighted)
         self._candidates: dict[str, list[_Candidate]] = {}
 
     def uses(self, text: str) -> list[_Use]:
         """Return the matches in order."""
         if not self._terms:
             return []
-        chunks, terms_of_each = _analysed(text, self._language)
+        by_term = _chunks_by_term(text, self._language)
         spaced, uses = " " + text.replace("\n", " ") + " ", list[_Use]()
-        for chunk in compress(chunks, map(not_, map(self._terms.isdisjoint, terms_of_each))):
+        for chunk in {chunk for term in by_term.keys() & self._terms for chunk in by_term[term]}:
             at = -1
             while (at := spaced.find(f" {chunk} ", at + 1)) >= 0:
                 for (start, end, word, weight), rest in self._candidates_in(chunk):
@@ -199,12 +198,14 @@ class _ChunkTerms(dict[str, tuple[str, ...]]):
 _chunk_terms = lru_cache(maxsize=8)(_ChunkTerms)
 
 
-# While a visitor types, each letter shows much the same passages. An entry takes about 10 kB.
+# While a visitor types, each letter shows much the same passages. An entry takes about 20 kB.
 @lru_cache(maxsize=1 << 10)
-def _analysed(text: str, language: str) -> tuple[list[str], list[tuple[str, ...]]]:
-    """Return a text's distinct chunks, and the terms of each."""
-    chunks = list(set(text.split()))
-    return chunks, list(map(_chunk_terms(language).__getitem__, chunks))
+def _chunks_by_term(text: str, language: str) -> dict[str, list[str]]:
+    terms_of, by_term = _chunk_terms(language), dict[str, list[str]]()
+    for chunk in set(text.split()):
+        for term in terms_of[chunk]:
+            by_term.setdefault(term, []).append(chunk)
+    return by_term
 
 
 @lru_cache(maxsize=1 << 12)
