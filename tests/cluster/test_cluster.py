@@ -82,12 +82,15 @@ def test_parts_and_the_cluster_match_the_local_run(run, address, files, options)
 
 
 @pytest.mark.parametrize("algorithm", ["hits", "pagerank"])
-def test_a_worker_may_die_mid_run(run, address, monkeypatch, algorithm):
+def test_a_worker_may_die_mid_run(run, monkeypatch, algorithm):
     expected = ranked(run, "whole.txt", "--algorithm", algorithm)
     multiply, calls = links.ClusterLinks.sum_sources, []
-    with Client(address, set_as_default=False) as observer:
-        observer.wait_for_workers(2)
-        victim, process = min(observer.run(os.getpid).items())
+    with loopback_cluster(2) as cluster, Client(cluster, set_as_default=False) as observer:
+        observer.wait_for_workers(2, timeout=60)
+        address, nanny = cluster.scheduler_address, cluster.workers[0]
+        victim, process = nanny.worker_address, nanny.pid
+        # With no restart, the other worker must take over.
+        nanny.close_gracefully()
 
         def kill_on_third_call(self, scores):
             calls.append(scores)
@@ -98,7 +101,7 @@ def test_a_worker_may_die_mid_run(run, address, monkeypatch, algorithm):
 
         monkeypatch.setattr(links.ClusterLinks, "sum_sources", kill_on_third_call)
         found = ranked(run, "text/*", "--algorithm", algorithm, "--cluster", address)
-        assert victim not in observer.nthreads()
+        assert list(observer.nthreads()) == [cluster.workers[1].worker_address]
     assert_same(found, expected)
 
 
