@@ -8,6 +8,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from enum import IntEnum
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -69,6 +70,7 @@ def classify(
 
     `anchors` holds the texts of its links. Their targets are read only if they matter.
     """
+    read_targets = cache(read_targets)
     lines = list(filter(None, page.text.split("\n")))
     total = sum(len(line) for line in lines if line != page.title)
     if total <= _MAX_STUB_CHARACTERS and _points_onward(lines, read_targets()):
